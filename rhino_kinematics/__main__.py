@@ -1,0 +1,5 @@
+"""`python -m rhino_kinematics` is the `rhino` command."""
+
+from rhino_kinematics.cli._main import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Frames and targets as a camera reports them. Private."""

@@ -1,0 +1,1 @@
+"""The controllers' protocols and the control loop. Private."""
