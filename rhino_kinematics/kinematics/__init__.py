@@ -1,1 +1,11 @@
-"""Forward and inverse kinematics."""
+"""Forward and inverse kinematics, in metres and radians. docs/python.md is the reference."""
+
+from rhino_kinematics.kinematics._batch import BatchSolution
+from rhino_kinematics.kinematics._chain import DHChain, DHLink
+from rhino_kinematics.kinematics._coupling import JOINT_NAMES
+from rhino_kinematics.kinematics._inverse import Solution
+from rhino_kinematics.kinematics._limits import Limits
+from rhino_kinematics.kinematics._refusal import Unreachable
+from rhino_kinematics.kinematics._xr3 import XR3
+
+__all__ = ["JOINT_NAMES", "XR3", "BatchSolution", "DHChain", "DHLink", "Limits", "Solution", "Unreachable"]

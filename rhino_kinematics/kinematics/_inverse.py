@@ -1,0 +1,149 @@
+"""From a target to legal solutions, best first."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from rhino_kinematics._errors import InvalidInput, unknown_name
+from rhino_kinematics.kinematics._arrays import LARGEST, Angles, Array, as_array, as_number
+from rhino_kinematics.kinematics._branches import TILT_SLACK, Side, pose_solver
+from rhino_kinematics.kinematics._closed_form import FLOATS, POSITION_SLACK, Lengths, side_formula
+from rhino_kinematics.kinematics._dexterity import nearest_within
+from rhino_kinematics.kinematics._give_way import Attempt, point_attempts, pose_attempts
+from rhino_kinematics.kinematics._limits import Limits
+from rhino_kinematics.kinematics._orientation import ORIENTATION_MODES, pointing_down, resolve_mode
+from rhino_kinematics.kinematics._poses import as_pose
+from rhino_kinematics.kinematics._refusal import refuse_point, refuse_pose
+from rhino_kinematics.kinematics._travel import Travel, clamp
+
+DEFAULT_SEED = (0.0, -math.pi / 2, math.pi / 2, 0.0, 0.0)
+"""Upper arm upright, forearm level, tool down."""
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    """Legal joint angles that put the fingertips exactly on a target."""
+
+    angles: tuple[float, ...]
+    """Waist to wrist roll, in radians."""
+    orientation_error: float
+    """The turn from the orientation that the mode asks for to the one attained, in radians."""
+
+
+def _as_seed(seed: Any) -> Angles:
+    try:
+        q1, q2, q3, q4, q5 = seed if type(seed) is tuple else seed.tolist()
+        if math.hypot(q1, q2, q3, q4, q5) < LARGEST:
+            return q1, q2, q3, q4, q5
+    except (AttributeError, TypeError, ValueError, OverflowError):
+        pass  # the slow check converts what it can, and names any fault
+    return tuple(as_array(seed, (5,), "seed").tolist())
+
+
+class Solver:
+    """Inverse kinematics for one set of lengths and limits."""
+
+    def __init__(self, lengths: Lengths, limits: Limits) -> None:
+        self.lengths, self.travel = lengths, Travel(limits)
+        self.sides = pose_solver(lengths)
+        self._side, self._limits = side_formula(lengths, FLOATS), limits
+        folds = nearest_within(math.pi, limits.elbow)
+        self._wrist_can_meet_shoulder = (
+            abs(lengths.a2 - lengths.a3) <= POSITION_SLACK and math.cos(folds) < -1.0 + TILT_SLACK
+        )
+
+    def inverse(self, pose: Any, seed: ArrayLike | None, mode: str, tolerance: float) -> list[Solution]:
+        """Do the work of `XR3.inverse`."""
+        start = DEFAULT_SEED if seed is None else _as_seed(seed)
+        if type(tolerance) is not float or not 0.0 <= tolerance < LARGEST:
+            tolerance = math.pi if tolerance == math.inf else as_number(tolerance, "orientation_tolerance")
+            if tolerance < 0.0:
+                raise InvalidInput(f"orientation_tolerance must not be negative, but is {tolerance:g}")
+        if mode == "nearest":
+            return self._solve_pose(pose, start, tolerance, math.tau)
+        if mode not in ORIENTATION_MODES:
+            raise InvalidInput(unknown_name("orientation_mode", str(mode), ORIENTATION_MODES))
+        pose = as_pose(pose)
+        if mode == "position_only":
+            return self._solve_point(pose[:3, 3], start)
+        if resolve_mode(mode, pose) == "top_down":
+            return self._solve_pose(pointing_down(pose), start, 0.0, math.pi)
+        return self._solve_pose(pose, start, tolerance, math.tau)
+
+    def _solve_pose(self, pose: Any, seed: Angles, tolerance: float, roll_period: float) -> list[Solution]:
+        facing, back, across = self.sides(pose, clamp(seed[0], self._limits.waist))
+        error = math.asin(abs(across)) if -1.0 < across < 1.0 else math.pi / 2
+        if error <= tolerance + TILT_SLACK:
+            if solutions := self._ranked((facing, back), seed, roll_period, error):
+                return solutions
+            pose = as_pose(pose)
+            if self._may_give_way(pose, tolerance):
+                readings = [pose] if roll_period == math.tau else [pose, pose * (-1.0, -1.0, 1.0, 1.0)]
+                attempts = [
+                    attempt
+                    for reading in readings
+                    for attempt in pose_attempts(
+                        self.lengths, self.travel, reading, self.sides(reading, facing[1][0])[0][1]
+                    )
+                    if attempt[0] <= tolerance + TILT_SLACK
+                ]
+                if solutions := self._nearest(attempts, pose[2, 3], seed, roll_period):
+                    return solutions
+        raise refuse_pose(self.lengths, self.travel, as_pose(pose)[:3, 3], (facing, back), error, tolerance)
+
+    @staticmethod
+    def _may_give_way(pose: Array, tolerance: float) -> bool:
+        return tolerance > 0.0 or math.hypot(pose[0, 3], pose[1, 3]) <= POSITION_SLACK
+
+    def _solve_point(self, point: Array, seed: Angles) -> list[Solution]:
+        attempts = point_attempts(self.lengths, self.travel, point, seed)
+        if solutions := self._nearest(attempts, point[2], seed, math.tau):
+            return solutions
+        raise refuse_point(self.lengths, self.travel, point)
+
+    def _nearest(
+        self, attempts: Iterable[Attempt], height: float, seed: Angles, roll_period: float
+    ) -> list[Solution]:
+        """Return the solutions of the attempts that share the least orientation error."""
+        ordered = sorted(attempts)
+        for least, *_ in ordered:
+            sides = [
+                self._side(waist, radius, float(height), pitch, math.cos(pitch), math.sin(pitch), roll)
+                for error, waist, radius, pitch, roll in ordered
+                if least <= error <= least + TILT_SLACK
+            ]
+            if solutions := self._ranked(sides, seed, roll_period, least):
+                return solutions
+        return []
+
+    def _ranked(
+        self, sides: Iterable[Side], seed: Angles, roll_period: float, error: float
+    ) -> list[Solution]:
+        branches: list[Angles] = []
+        for exists, up, down in sides:
+            if exists:
+                branches += up, down
+        if self._wrist_can_meet_shoulder:
+            branches = [self._free_shoulder(branch, seed) for branch in branches]
+        return [Solution(angles, error) for angles in self.travel.soonest_first(branches, seed, roll_period)]
+
+    def _free_shoulder(self, branch: Angles, seed: Angles) -> Angles:
+        """With the wrist on the shoulder axis any shoulder angle will do: take the seed's, if it is legal."""
+        waist, shoulder, elbow, wrist_pitch, roll = branch
+        if (math.pi - abs(elbow)) * self.lengths.a2 > POSITION_SLACK:
+            return branch
+        limits, pitch = self._limits, shoulder + elbow + wrist_pitch
+        stops = (
+            *limits.shoulder,
+            *(forearm - elbow for forearm in limits.forearm_pitch),
+            *(pitch - elbow - wrist for wrist in limits.wrist_pitch),
+        )
+        choices = [
+            (waist, math.remainder(q2, math.tau), elbow, math.remainder(pitch - q2 - elbow, math.tau), roll)
+            for q2 in (seed[1], *stops)
+        ]
+        legal = (choice for choice in choices if self.travel.soonest_first([choice], seed, math.tau))
+        return min(legal, key=lambda choice: abs(choice[1] - seed[1]), default=branch)
