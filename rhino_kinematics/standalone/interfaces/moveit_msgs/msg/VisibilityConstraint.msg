@@ -1,0 +1,8 @@
+float64 target_radius
+geometry_msgs/PoseStamped target_pose
+int32 cone_sides
+geometry_msgs/PoseStamped sensor_pose
+float64 max_view_angle
+float64 max_range_angle
+uint8 sensor_view_direction
+float64 weight
