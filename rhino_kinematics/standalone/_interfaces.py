@@ -44,6 +44,8 @@ project({name})
 foreach(package ament_cmake rosidl_default_generators {dependencies})
   find_package(${{package}} REQUIRED)
 endforeach()
+# Python needs none of the C++ bindings, which take half of the time.
+list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "_cpp:")
 rosidl_generate_interfaces({name} {files} DEPENDENCIES {dependencies})
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
