@@ -1,0 +1,232 @@
+"""The control loop: one thread owns the port and all state, and other threads send it requests."""
+
+import contextlib
+import threading
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TypeVar
+
+from rhino_kinematics._errors import RhinoError
+from rhino_kinematics.hardware._clock import Clock
+from rhino_kinematics.hardware._controller import CountsLost
+from rhino_kinematics.hardware._homing import HomingFailed
+from rhino_kinematics.hardware._link import Link, LinkError
+from rhino_kinematics.hardware._move import Move, Outcome, Result, Tolerances
+from rhino_kinematics.hardware._session import Session
+from rhino_kinematics.hardware._settings import DriverSettings
+from rhino_kinematics.hardware._status import State, Status
+from rhino_kinematics.motion._trajectory import Trajectory
+
+_RETRY_PERIOD = 1.0  # s
+
+_T = TypeVar("_T")
+
+
+class NotReady(RhinoError):
+    """The driver's state does not allow the request."""
+
+
+class Driver:
+    """Runs an arm. Call `run` on a thread of its own, or `tick` by hand; the rest is for any thread."""
+
+    def __init__(
+        self,
+        open_link: Callable[[], Link],
+        settings: DriverSettings,
+        clock: Clock,
+        *,
+        home_on_start: bool = False,
+        on_status: Callable[[Status], None] = lambda status: None,
+    ) -> None:
+        self._open_link, self._settings, self._clock = open_link, settings, clock
+        self._home_on_start, self._on_status = home_on_start, on_status
+        self._requests: deque[Callable[[], None]] = deque()
+        self._urgent = threading.Event()
+        self._closing = False
+        self._link: Link | None = None
+        self._session: Session | None = None
+        self._link_problem = "connecting"
+        self._stopped = False
+        self._next_round = self._last_round = clock.now()
+        self.status = Status(State.DISCONNECTED, self._link_problem)
+        self.rounds = 0
+
+    def home(self) -> Future[str]:
+        """Find the switches. The future holds a report, or the RhinoError that ended the attempt."""
+        report: Future[str] = Future()
+        self._request(lambda: self._home(report), report)
+        return report
+
+    def stop(self) -> Future[str]:
+        """Halt the motors and refuse every move until `resume` or `home`."""
+        return self._answer(self._stop, urgent=True)
+
+    def resume(self) -> Future[str]:
+        """Accept moves again after a stop or a jam. The interrupted move is not taken up."""
+        return self._answer(self._resume)
+
+    def follow(
+        self, trajectory: Trajectory, *, delay: float = 0, tolerances: Tolerances | None = None
+    ) -> Future[Outcome]:
+        """Check `trajectory` on the calling thread and start it; a refusal is raised and changes nothing."""
+        status = self._require_ready(self.status)
+        assert status.measurement is not None
+        move = Move(
+            trajectory, status.measurement.positions, self._settings, delay=delay, tolerances=tolerances
+        )
+        self._start(lambda session: session.executor.follow(move), move.outcome)
+        return move.outcome
+
+    def grip(self, gap: float) -> Future[Outcome]:
+        """Move the fingers to `gap` metres apart, or until they stall."""
+        self._require_ready(self.status)
+        self._settings.envelope.check_gap(gap)
+        outcome: Future[Outcome] = Future()
+        self._start(lambda session: session.executor.grip(gap, outcome), outcome)
+        return outcome
+
+    def cancel(self, which: Future[Outcome] | None = None) -> None:
+        """End one command, or whatever trajectory runs. Later commands are accepted."""
+        self._answer(lambda: self._session and self._session.cancel(which), urgent=True)
+
+    def close(self) -> None:
+        """Make `run` stop the motors, release the port and return."""
+        self._closing = True
+        self._urgent.set()
+
+    def run(self) -> None:
+        """Tick until `close`. However this ends, the motors are stopped."""
+        try:
+            while not self._closing:
+                self.tick()
+        finally:
+            if self._session:
+                with contextlib.suppress(RhinoError):
+                    self._session.halt("the driver is shutting down")
+            self._disconnect("the driver has shut down")
+
+    def tick(self) -> None:
+        """Wait for the next round, unless a request is urgent, and run it."""
+        self._clock.sleep(self._next_round - self._clock.now(), self._urgent)
+        if self._closing:
+            return
+        self._urgent.clear()
+        try:
+            try:
+                self._round()
+            except (CountsLost, HomingFailed) as problem:
+                assert self._session is not None
+                self._session.lose_position(str(problem))
+        except (LinkError, CountsLost) as problem:
+            self._disconnect(str(problem))
+            self._next_round = self._clock.now() + _RETRY_PERIOD
+        self._publish()
+
+    def _round(self) -> None:
+        while self._requests:
+            self._requests.popleft()()
+        now = self._clock.now()
+        if self._session is None:
+            if now >= self._next_round:
+                self._connect()
+            return
+        period = self._session.period
+        # The schedule does not drift, but after a delay it does not rush to catch up either.
+        self._next_round = max(min(self._next_round, now) + period, now + 0.8 * period)
+        seconds, self._last_round = min(now - self._last_round, 3 * period), now
+        self._session.step(seconds, self._urgent.is_set)
+        self.rounds += 1
+
+    def _connect(self) -> None:
+        self._link = self._open_link()
+        try:
+            self._session = Session(self._link, self._settings)
+        except CountsLost as problem:
+            raise LinkError(str(problem)) from problem
+        if self._home_on_start and not self._stopped:
+            self._session.home(Future())
+        # Only the first time: an arm whose cable comes back must not start moving by itself.
+        self._home_on_start = False
+
+    def _disconnect(self, problem: str) -> None:
+        if self._session:
+            self._session.abandon(problem)
+        if self._link:
+            with contextlib.suppress(LinkError):
+                self._link.close()
+        self._session, self._link, self._link_problem = None, None, problem
+
+    def _current_status(self) -> Status:
+        if self._session is None:
+            return Status(State.DISCONNECTED, self._link_problem)
+        return self._session.status(self._stopped)
+
+    def _publish(self) -> None:
+        self.status = self._current_status()
+        self._on_status(self.status)
+
+    @staticmethod
+    def _require_ready(status: Status) -> Status:
+        if status.state is not State.READY:
+            raise NotReady(status.refusal)
+        return status
+
+    def _connected(self) -> Session:
+        if self._session is None:
+            raise NotReady(self._current_status().refusal)
+        return self._session
+
+    def _home(self, report: Future[str]) -> None:
+        self._connected().home(report)
+        self._stopped = False
+
+    def _stop(self) -> str:
+        self._stopped = True
+        self._connected().halt("stopped on request")
+        return "stopped; call rhino_driver/resume to accept moves again"
+
+    def _resume(self) -> str:
+        self._stopped = False
+        self._connected().clear_jam()
+        status = self._current_status()
+        if status.state is State.FAULT:
+            raise NotReady(status.refusal)
+        return "ready" if status.state is State.READY else f"no longer stopped, but {status.refusal}"
+
+    def _start(self, command: Callable[[Session], None], outcome: Future[Outcome]) -> None:
+        def start() -> None:
+            status = self._current_status()
+            if status.state is State.READY:
+                command(self._connected())
+            else:
+                outcome.set_result(Outcome(Result.ABORTED, status.refusal))
+
+        self._requests.append(start)
+
+    def _answer(self, action: Callable[[], _T], urgent: bool = False) -> Future[_T]:
+        answer: Future[_T] = Future()
+
+        def act() -> None:
+            result = action()
+            # So that whoever gets the answer also sees the state that goes with it.
+            self.status = self._current_status()
+            self._on_status(Status(self.status.state, self.status.detail))
+            answer.set_result(result)
+
+        self._request(act, answer)
+        if urgent:
+            self._urgent.set()
+        return answer
+
+    def _request(self, action: Callable[[], None], answer: Future[_T]) -> None:
+        def act() -> None:
+            try:
+                action()
+            except RhinoError as problem:
+                if not answer.done():
+                    answer.set_exception(problem)
+                if not isinstance(problem, NotReady):
+                    raise
+
+        self._requests.append(act)

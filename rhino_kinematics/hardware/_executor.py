@@ -1,0 +1,142 @@
+"""Carries out moves of a homed arm, and judges how they end."""
+
+import math
+from concurrent.futures import Future
+
+import numpy as np
+
+from rhino_kinematics.hardware._gripper import Gripper
+from rhino_kinematics.hardware._move import Move, Outcome, Result
+from rhino_kinematics.hardware._servo import Servo
+from rhino_kinematics.hardware._settings import DriverSettings
+from rhino_kinematics.hardware._transmission import GRIPPER_MOTOR
+from rhino_kinematics.kinematics._poses import Array
+from rhino_kinematics.motion._links import ALL_JOINTS
+
+_REPLACED = Outcome(Result.REPLACED, "replaced by a newer command")
+
+
+class Executor:
+    """At most one trajectory and one gripper command at a time; a newer one replaces the older."""
+
+    def __init__(self, servo: Servo, gripper: Gripper, settings: DriverSettings, zero: Array) -> None:
+        self._servo, self._gripper, self._settings = servo, gripper, settings
+        self.zero = zero
+        self._move: Move | None = None
+        self._grip: Future[Outcome] | None = None
+        self._gripper_target = math.nan
+
+    @property
+    def idle(self) -> bool:
+        """Whether nothing is being carried out."""
+        return self._move is None and self._grip is None
+
+    def joints(self, counts: Array) -> Array:
+        """Joint positions for the controller's counts."""
+        joints = self._settings.transmission.joints(counts - self.zero)
+        joints[GRIPPER_MOTOR] = min(
+            max(joints[GRIPPER_MOTOR], 0), self._settings.transmission.gripper_opening
+        )
+        return joints
+
+    def follow(self, move: Move) -> None:
+        """Start `move` in place of the one that runs."""
+        servo = self._servo
+        move.begin(self.zero, servo.controller.resolution, servo.setpoint, moving=self._move is not None)
+        self._end_move(_REPLACED)
+        if move.has_gripper:
+            self._end_grip(_REPLACED)
+        self._move, self._gripper_target = move, math.nan
+
+    def grip(self, gap: float, outcome: Future[Outcome]) -> None:
+        """Start moving the fingers to `gap`."""
+        self._end_grip(_REPLACED)
+        if self._move and self._move.has_gripper:
+            self.cancel(self._move.outcome, _REPLACED)
+        self._grip = outcome
+        self._gripper.move_to(
+            self.zero[GRIPPER_MOTOR] + gap * self._settings.transmission.scales[GRIPPER_MOTOR]
+        )
+
+    def cancel(self, which: Future[Outcome] | None, outcome: Outcome) -> None:
+        """Stop the command whose outcome is `which`, or the trajectory if that is None."""
+        if self._move and which in (None, self._move.outcome):
+            self._servo.halt()
+            self._end_move(outcome)
+        elif which is not None and which is self._grip:
+            self._end_grip(outcome)
+
+    def end_all(self, outcome: Outcome) -> None:
+        """Forget every command. The caller stops the motors."""
+        self._end_move(outcome)
+        self._end_grip(outcome)
+
+    def advance(self, seconds: float) -> Array:
+        """The arm's set-point for the end of the next round."""
+        if self._move is None or not self._servo.keeping_up():
+            return self._servo.setpoint[:5]
+        counts = self._move.advance(seconds)
+        if self._move.has_gripper and counts[GRIPPER_MOTOR] != self._gripper_target:
+            self._steer_gripper(float(counts[GRIPPER_MOTOR]))
+        return counts[:5]
+
+    def judge(self, seconds: float) -> None:
+        """End the commands that the last round completed or spoilt."""
+        if self._grip and not self._gripper.moving:
+            stalled = Outcome(Result.STALLED, "the gripper stalled against something")
+            self._end_grip(stalled if self._gripper.stalled else Outcome(Result.REACHED, "reached the gap"))
+        if self._move:
+            self._move.age += seconds
+            if outcome := self._verdict(self._move):
+                if outcome.result is not Result.REACHED:
+                    self._servo.halt()
+                self._end_move(outcome)
+
+    def _steer_gripper(self, target: float) -> None:
+        # Once the fingers hold something, the rest of the closing is not pushed into it.
+        held_at = self._gripper.counts
+        if not (self._gripper.stalled and (target - held_at) * (self._gripper_target - held_at) > 0):
+            self._gripper.move_to(target)
+        self._gripper_target = target
+
+    def _verdict(self, move: Move) -> Outcome | None:
+        servo, size = self._servo, len(move.goal)
+        if np.isfinite(move.tolerances.path).any():
+            errors = (self.joints(servo.setpoint) - self.joints(servo.reading.counts))[:size]
+            if problem := _worst(errors, move.tolerances.path[:size]):
+                return Outcome(Result.STRAYED, f"{problem} off the path")
+        late = move.age > move.deadline
+        done = move.finished and servo.at_rest() and not (move.has_gripper and self._gripper.moving)
+        if not (done or late):
+            return None
+        defaults = [self._settings.goal_tolerance] * 5 + [np.inf]
+        allowed = np.where(np.isnan(move.tolerances.goal), defaults, move.tolerances.goal)[:size]
+        if problem := _worst(move.goal - self.joints(servo.reading.counts)[:size], allowed):
+            return Outcome(
+                Result.MISSED, f"{problem} from the goal " + ("at rest" if done else "when time ran out")
+            )
+        if done or move.finished:
+            return Outcome(Result.REACHED, "reached the goal")
+        return Outcome(Result.MISSED, "time ran out before the end of the path")
+
+    def _end_move(self, outcome: Outcome) -> None:
+        if self._move:
+            if self._move.has_gripper:
+                self._gripper.stop()
+            self._move.outcome.set_result(outcome)
+            self._move = None
+
+    def _end_grip(self, outcome: Outcome) -> None:
+        if self._grip:
+            if outcome.result not in (Result.REACHED, Result.STALLED):
+                self._gripper.stop()
+            self._grip.set_result(outcome)
+            self._grip = None
+
+
+def _worst(errors: Array, allowed: Array) -> str | None:
+    joint = int((abs(errors) - allowed).argmax())
+    if abs(errors[joint]) <= allowed[joint]:
+        return None
+    size, unit = (1e3, "mm") if joint == GRIPPER_MOTOR else (math.degrees(1), "degrees")
+    return f"{ALL_JOINTS[joint]} is {abs(errors[joint]) * size:.3g} {unit}"

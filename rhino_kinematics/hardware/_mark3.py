@@ -1,0 +1,246 @@
+"""The Mark III protocol.
+
+The controller has an error register for each motor, tells only its magnitude, and acknowledges
+nothing. So the host keeps the books: position = counts sent - signed remainder. Three rules keep
+them exact:
+
+- A register only changes sign by a move that cancels all of it, so its sign is always known.
+- A stop sends the opposite of the remainder. `X` would discard an unknown number of counts.
+- Every move stands between two queries, whose difference shows whether it arrived.
+
+A CR is never sent except to end a move, since on its own it may repeat the last one.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rhino_kinematics.hardware._controller import CountsLost, Reading
+from rhino_kinematics.hardware._link import Link, LinkError
+from rhino_kinematics.hardware._settings import DriverSettings
+from rhino_kinematics.hardware._transmission import MOTOR_LETTERS, motor_name
+from rhino_kinematics.kinematics._poses import Array
+
+BYTE_TIME = 11 / 9600
+_REGISTER_CAP = 60  # the largest remainder that can be read back is 95
+_REPLY_OFFSET = 32
+_REPLY_TIMEOUT = 0.3  # s
+_QUIET = 0.025  # s
+_PROBE = 5  # counts
+_ATTEMPTS = 3
+_PATIENCE = 12  # readings, for one that must repeat
+# Of the reply to `I`, then of that to `J`; a clear bit is a pressed switch.
+_SWITCH_BITS = ((0, 3), (0, 2), (0, 1), (0, 0), (1, 5))
+
+
+class _BadReply(Exception):
+    """A reply is missing or cannot be true."""
+
+
+@dataclass
+class _Register:
+    """The books of one motor."""
+
+    name: str
+    letter: str
+    top_speed: float
+    sent: int = 0
+    sign: int = 1
+    remainder: int = 0
+    """The last magnitude read, or an upper bound of it."""
+
+    @property
+    def query(self) -> bytes:
+        return f"{self.letter}?".encode()
+
+    def command(self, counts: int) -> bytes:
+        return f"{self.letter}{counts:+d}\r".encode()
+
+    def top_up(self, setpoint: float) -> int:
+        """The move that is safe to send now on the way to `setpoint`."""
+        counts = round(setpoint) - self.sent
+        if counts * self.sign >= 0:
+            return self.sign * min(abs(counts), max(_REGISTER_CAP - self.remainder, 0))
+        # A smaller reversal waits for the register to drain.
+        most = max(_REGISTER_CAP, self.remainder)
+        return -self.sign * min(abs(counts), most) if abs(counts) >= self.remainder else 0
+
+    def book(self, counts: int) -> None:
+        self.sent += counts
+        self.remainder = abs(counts) + (self.remainder if counts * self.sign > 0 else 0)
+        self.sign = 1 if counts > 0 else -1
+
+
+class Mark3:
+    """Feeds the error registers a little each round; the rate of feeding is the only speed control."""
+
+    resolution = 1.0
+    period = 0.05
+    lag_rounds = 2
+
+    def __init__(self, link: Link, settings: DriverSettings) -> None:
+        self._link = link
+        self._settle = settings.settle_counts
+        speeds = abs(settings.transmission.scales) * settings.top_speed
+        speeds[-1] = speeds[:-1].max()
+        self._registers = [_Register(motor_name(m), MOTOR_LETTERS[m], speeds[m]) for m in range(6)]
+        self._unconfirmed = False
+
+    def start(self) -> Reading:
+        self.abandon()
+        self._link.write(b"Q")
+        self._link.drain(2 * _QUIET)
+        self._read_switches()
+        for register in self._registers:
+            self._empty(register)
+        return self._reading()
+
+    def step(self, start: Array, end: Array, switches: bool, interrupted: Callable[[], bool]) -> Reading:
+        self._link.read_waiting()
+        # Motors are served in turn, so each gets the set-point of its own moment in the round.
+        setpoints = start + (end - start) * np.arange(1, 7) / 6
+        moves = [r.top_up(s) for r, s in zip(self._registers, setpoints.tolist(), strict=True)]
+        self._verified(lambda: self._exchange(moves, interrupted))
+        return self._reading(self._read_switches() if switches and not interrupted() else None)
+
+    def halt(self) -> Array:
+        self._verified(self._cancel_remainders)
+        return np.array([register.sent for register in self._registers], float)
+
+    def abandon(self) -> None:
+        self._link.write("".join(f"{letter}X" for letter in MOTOR_LETTERS).encode())
+
+    def _reading(self, switches: tuple[bool, ...] | None = None) -> Reading:
+        counts = np.array([r.sent - r.sign * r.remainder for r in self._registers], float)
+        return Reading(counts, np.array([r.remainder for r in self._registers], float), switches)
+
+    def _exchange(self, moves: list[int], interrupted: Callable[[], bool]) -> None:
+        """Send the moves and read every register."""
+        sent: list[tuple[_Register, int, int, int]] = []
+        replies: list[tuple[int, float]] = []
+        asked, crowded = 0, sum(map(bool, moves)) >= 5
+        for register, counts in zip(self._registers, moves, strict=True):
+            if interrupted():
+                break
+            if crowded and not counts and not register.remainder:
+                continue
+            sent.append((register, counts, register.sign, register.remainder))
+            self._link.write(register.query + (register.command(counts) + register.query if counts else b""))
+            asked += 2 if counts else 1
+            if counts:
+                register.book(counts)
+                self._unconfirmed = True
+                # The rest of this motor's bytes keep the line busy while the next one's are queued.
+                replies += [self._timed_reply() for _ in range(asked - 1 - len(replies))]
+        replies += [self._timed_reply() for _ in range(asked - len(replies))]
+        if not crowded and not interrupted():
+            self._expect_no_more()
+
+        remainders, answers = [], iter(replies)
+        for register, counts, sign, bound in sent:
+            before, asked_at = next(answers)
+            if before > bound + self._settle:
+                raise _BadReply(f"{register.name} reports {before} counts to go, and was given {bound}")
+            after, answered_at = next(answers) if counts else (before, asked_at)
+            self._check_arrival(register, counts, sign * before, after, answered_at - asked_at)
+            remainders.append(after)
+        for (register, *_), remainder in zip(sent, remainders, strict=True):
+            register.remainder = remainder
+
+    def _check_arrival(self, register: _Register, counts: int, before: int, after: int, gap: float) -> None:
+        on_the_wire = BYTE_TIME * (len(register.command(counts)) + len(register.query))
+        turned = 1 + register.top_speed * max(gap, on_the_wire)
+        # A small remainder may be an overshoot, which has the other sign.
+        signs = (1, -1) if abs(before) <= self._settle else (1,)
+        if all(abs(after - abs(sign * before + counts)) > turned for sign in signs):
+            raise _BadReply(
+                f"{register.name} went from {abs(before)} to {after} counts on a move of {counts}"
+            )
+
+    def _cancel_remainders(self) -> None:
+        self._link.read_waiting()
+        for register in self._registers:
+            if not register.remainder:
+                continue
+            self._link.write(register.query)
+            before, asked_at = self._timed_reply()
+            if before > register.remainder + self._settle:
+                raise _BadReply(f"{register.name} reports more counts to go than it was given")
+            register.remainder = before
+            if counts := -register.sign * before:
+                self._link.write(register.command(counts) + register.query)
+                register.book(counts)
+                self._unconfirmed = True
+                after, answered_at = self._timed_reply()
+                self._check_arrival(register, counts, -counts, after, answered_at - asked_at)
+                register.remainder = after
+
+    def _verified(self, exchange: Callable[[], None]) -> None:
+        """Run `exchange`; after a bad reply, run it again unless a move is in doubt."""
+        for _ in range(_ATTEMPTS):
+            self._unconfirmed = False
+            try:
+                return exchange()
+            except _BadReply as bad:
+                problem = str(bad)
+            self._link.drain(_QUIET)
+            self._ask(self._registers[0].query, attempts=1)
+            if self._unconfirmed:
+                break
+        raise CountsLost(f"{problem}, so counts may be lost: check the cable")
+
+    def _timed_reply(self) -> tuple[int, float]:
+        byte = self._link.read(_REPLY_TIMEOUT)
+        if not byte:
+            raise _BadReply("an answer from the controller is missing")
+        # Remainders from 96 up wrap round to below the offset.
+        return ((byte[0] & 0x7F) - _REPLY_OFFSET) % 128, self._link.clock.now()
+
+    def _expect_no_more(self) -> None:
+        """A doubled byte would shift every later answer to the wrong query, and leave one over."""
+        self._link.clock.sleep(3 * BYTE_TIME)
+        if self._link.read_waiting():
+            raise _BadReply("the controller sent more bytes than were asked for")
+
+    def _ask(self, query: bytes, attempts: int = _ATTEMPTS) -> int:
+        for _ in range(attempts):
+            self._link.read_waiting()
+            self._link.write(query)
+            try:
+                return self._timed_reply()[0]
+            except _BadReply:
+                continue
+        raise self._link.silence("Mark III")
+
+    def _read_switches(self) -> tuple[bool, ...]:
+        """Nothing else could show a wrong answer here, so the same one must come twice running."""
+        previous = None
+        for _ in range(_PATIENCE):
+            banks = self._ask(b"I"), self._ask(b"J")
+            pressed = tuple(not banks[bank] >> bit & 1 for bank, bit in _SWITCH_BITS)
+            if pressed == previous and max(banks) < 64:
+                return pressed
+            previous = pressed
+        raise LinkError(f"the switch readings on {self._link.name} keep changing: check the line settings")
+
+    def _empty(self, register: _Register) -> None:
+        """Cancel what `X` and `Q` left in a register, since nothing proves that they clear it."""
+        register.remainder = 0
+        if before := self._resting_remainder(register):
+            # Adding to the remainder reveals its sign.
+            after = self._ask(register.command(_PROBE) + register.query, attempts=1)
+            register.sign = -1 if after > before or before < _PROBE else 1
+            register.remainder = self._ask(
+                register.command(register.sign * after) + register.query, attempts=1
+            )
+
+    def _resting_remainder(self, register: _Register) -> int:
+        previous = 0
+        for _ in range(_PATIENCE):
+            remainder = self._ask(register.query)
+            if remainder == previous:
+                return remainder
+            previous = remainder
+            self._link.clock.sleep(self.period)
+        raise LinkError(f"{self._link.name} answers, but not as a Mark III does: check the line settings")

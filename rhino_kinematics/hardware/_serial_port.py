@@ -1,0 +1,84 @@
+"""Opens a serial port, and says what to do when that fails."""
+
+import contextlib
+import errno
+import os
+import termios
+from dataclasses import dataclass
+from pathlib import Path
+
+import serial
+from serial.tools import list_ports
+
+from rhino_kinematics.hardware._link import READ_SLICE, LinkError
+
+_WRITE_TIMEOUT = 0.3  # s
+
+
+@dataclass(frozen=True)
+class Framing:
+    """The line settings of a controller."""
+
+    baud: int
+    data_bits: int
+    parity: str
+    stop_bits: int
+
+
+def open_port(name: str, framing: Framing) -> serial.Serial:
+    """Open a device or a pyserial URL for this process alone."""
+    is_device = "://" not in name
+    if os.path.realpath(name).startswith("/dev/pts/"):
+        # A pseudo-terminal has no framing, and refuses to be asked for seven bits a second time.
+        framing = Framing(framing.baud, 8, serial.PARITY_NONE, 1)
+    try:
+        port = serial.serial_for_url(
+            name,
+            baudrate=framing.baud,
+            bytesize=framing.data_bits,
+            parity=framing.parity,
+            stopbits=framing.stop_bits,
+            timeout=READ_SLICE,
+            write_timeout=None if name.startswith("rfc2217:") else _WRITE_TIMEOUT,
+            exclusive=True if is_device else None,
+        )
+    except (OSError, ValueError, termios.error) as error:
+        raise LinkError(_explain(name, error)) from error
+    if is_device:
+        _tune(port)
+    return port
+
+
+def _tune(port: serial.Serial) -> None:
+    # pyserial leaves parity unchecked. Dropping a damaged byte turns a wrong answer into a missing one.
+    with contextlib.suppress(termios.error):
+        attributes = termios.tcgetattr(port.fileno())
+        attributes[0] |= termios.INPCK | termios.IGNPAR
+        termios.tcsetattr(port.fileno(), termios.TCSANOW, attributes)
+    # FTDI adapters otherwise hold each answer back for 16 ms. Other ports lack the setting.
+    with contextlib.suppress(ValueError, NotImplementedError):
+        port.set_low_latency_mode(True)
+
+
+def _explain(name: str, error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    if code == errno.ENOENT:
+        found = ", ".join(sorted(port.device for port in list_ports.comports())) or "none"
+        return f"the port {name} does not exist: plug the adapter in, or use an available port ({found})"
+    if code in (errno.EACCES, errno.EPERM):
+        return (
+            f"no permission to open {name}: join the dialout group "
+            "(sudo usermod -aG dialout $USER) and log in again"
+        )
+    if code in (errno.EBUSY, errno.EAGAIN):
+        return f"the port {name} is in use by another process{_holders(name)}: close that one first"
+    return f"cannot open {name} as a serial port: {error}"
+
+
+def _holders(name: str) -> str:
+    device, holders = os.path.realpath(name), []
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if device in (os.readlink(descriptor) for descriptor in (process / "fd").iterdir()):
+                holders.append(f"{(process / 'comm').read_text().strip()}, pid {process.name}")
+    return f" ({'; '.join(holders)})" if holders else ""

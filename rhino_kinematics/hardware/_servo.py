@@ -1,0 +1,83 @@
+"""The six motors as one machine, whatever the controller: set-point, measurement, lag and stalls."""
+
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from rhino_kinematics.hardware._clock import Clock
+from rhino_kinematics.hardware._controller import Controller
+from rhino_kinematics.kinematics._poses import Array
+
+STALL_TIME = 0.28  # s without progress
+_START_TIME = 0.15  # s that a motor at rest gets for its first counts
+_PROGRESS = 2  # counts; a stalled encoder may flicker by one
+
+
+class Servo:
+    """Steers a controller round by round. Counts are the controller's, from its arbitrary zero."""
+
+    def __init__(self, controller: Controller, clock: Clock, settle_counts: float) -> None:
+        self.controller = controller
+        self.settle_counts = settle_counts
+        self._clock = clock
+        self._recent: deque[Array] = deque(maxlen=controller.lag_rounds + 1)
+        self.restart()
+
+    def restart(self) -> None:
+        """Take control afresh; counts from before mean nothing afterwards."""
+        self.reading = self.controller.start()
+        self.measured_at = self._clock.now()
+        self.velocity = np.zeros(6)
+        self._progress_mark = self.reading.counts
+        self._hold(self.reading.counts)
+
+    def halt(self) -> None:
+        """Stop every motor, keeping count."""
+        self._hold(self.controller.halt())
+
+    def step(self, setpoint: Array, switches: bool, interrupted: Callable[[], bool]) -> None:
+        """Run one round towards `setpoint`."""
+        reading = self.controller.step(self.setpoint, setpoint, switches, interrupted)
+        now = self._clock.now()
+        self.velocity = (reading.counts - self.reading.counts) / max(now - self.measured_at, 1e-3)
+        if (setpoint[:5] != self.setpoint[:5]).any():
+            self._recent.append(setpoint[:5])
+        self.setpoint, self.reading, self.measured_at = setpoint, reading, now
+
+        progressed = abs(reading.counts - self._progress_mark) >= _PROGRESS
+        self._progress_mark = np.where(progressed, reading.counts, self._progress_mark)
+        self._progressed_at[progressed] = now
+        self._unstrained_at[reading.pending <= self.settle_counts] = now
+
+    def keeping_up(self) -> bool:
+        """Whether the arm is close enough behind its set-point for that to move on."""
+        counts, recent = self.reading.counts[:5], np.array(self._recent)
+        behind = np.maximum(recent.min(axis=0) - counts, counts - recent.max(axis=0))
+        return bool(behind.max() <= self.settle_counts)
+
+    def still_for(self) -> Array:
+        """Seconds since each motor last made progress."""
+        return self.measured_at - self._progressed_at
+
+    def stalled(self) -> Array:
+        """Which of the arm's five motors have counts to go and do not turn."""
+        strained_for = self.measured_at - self._unstrained_at
+        return np.asarray((self.still_for() >= STALL_TIME) & (strained_for >= _START_TIME))[:5]
+
+    def at_rest(self) -> bool:
+        """Whether the arm has gone as far towards its set-point as it is going to."""
+        if self.reading.busy:
+            return False
+        error = abs(self.setpoint - self.reading.counts)[:5]
+        exact = error <= self.controller.resolution / 2
+        # The servos may stop a few counts short.
+        stuck = (error <= self.settle_counts + 1) & (self.still_for()[:5] >= STALL_TIME)
+        return bool((exact | stuck).all())
+
+    def _hold(self, counts: Array) -> None:
+        self.setpoint = counts.copy()
+        self._recent.clear()
+        self._recent.append(counts[:5].copy())
+        self._progressed_at = np.full(6, self._clock.now())
+        self._unstrained_at = self._progressed_at.copy()

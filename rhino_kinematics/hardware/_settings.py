@@ -1,0 +1,23 @@
+"""Everything that the driver must be told about one arm."""
+
+import math
+from dataclasses import dataclass, field
+
+from rhino_kinematics.hardware._transmission import Transmission
+from rhino_kinematics.motion._envelope import Envelope
+from rhino_kinematics.motion._timing import MotorLimits
+
+
+@dataclass(frozen=True)
+class DriverSettings:
+    """The defaults fit the usual XR-3. Their parameters' descriptions say what each one means."""
+
+    controller: str = "mark3"
+    envelope: Envelope = field(default_factory=Envelope)
+    transmission: Transmission = field(default_factory=Transmission)
+    limits: MotorLimits = field(default_factory=MotorLimits)
+    homing_speed: float = math.radians(20)
+    goal_tolerance: float = 0.02
+    settle_counts: float = 10
+    squeeze_counts: float = 2
+    top_speed: float = math.radians(75)

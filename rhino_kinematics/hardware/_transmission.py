@@ -1,0 +1,61 @@
+"""Between joint positions and motor counts: the only place that converts.
+
+Counts are on the Mark III's scale throughout the driver; finer controllers use fractions of a count.
+Arrays of six are in the order of the joints, which is motors F, E, D, C, B and A.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rhino_kinematics.kinematics._coupling import JOINTS_FROM_MOTORS, MOTORS_FROM_JOINTS
+from rhino_kinematics.kinematics._poses import Array
+from rhino_kinematics.motion._bodies import DEFAULT_GRIPPER_OPENING
+from rhino_kinematics.motion._links import ALL_JOINTS
+
+MOTOR_LETTERS = "FEDCBA"
+GRIPPER_MOTOR = 5
+# On the usual arm, positive counts raise the forearm and the hand, and close the gripper.
+_USUAL_SIGNS = (1, 1, -1, -1, 1, -1)
+
+
+def motor_name(motor: int) -> str:
+    """How messages name a motor: by its joint and by the letter on the controller."""
+    return f"{ALL_JOINTS[motor]} (motor {MOTOR_LETTERS[motor]})"
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """How one arm's motors drive its joints. Zero counts is on the switches, with the gripper closed."""
+
+    counts_per_turn: tuple[float, ...] = (1572, 3144, 3144, 3144, 1152)
+    reversed: tuple[bool, ...] = (False,) * 6
+    switch_pose: tuple[float, ...] = (0, math.radians(-124.5), math.radians(124.5), 0, 0)
+    gripper_counts: float = 75
+    gripper_opening: float = DEFAULT_GRIPPER_OPENING
+
+    @cached_property
+    def scales(self) -> Array:
+        """Signed counts per radian of motor angle, and per metre of gap."""
+        sizes = [*np.divide(self.counts_per_turn, math.tau), self.gripper_counts / self.gripper_opening]
+        return np.asarray(np.where(self.reversed, -1, 1) * np.multiply(sizes, _USUAL_SIGNS))
+
+    def counts(self, joints: Array) -> Array:
+        """Counts for joint positions in the last axis: five, or six with the gripper."""
+        motors = np.array(joints, float)
+        motors[..., :5] = (motors[..., :5] - self.switch_pose) @ MOTORS_FROM_JOINTS.T
+        return motors * self.scales[: motors.shape[-1]]
+
+    def joints(self, counts: Array) -> Array:
+        """The inverse of `counts`."""
+        joints = self.joint_rates(counts)
+        joints[..., :5] += self.switch_pose
+        return joints
+
+    def joint_rates(self, count_rates: Array) -> Array:
+        """How much the joints change for a change in counts."""
+        rates = count_rates / self.scales[: count_rates.shape[-1]]
+        rates[..., :5] = rates[..., :5] @ JOINTS_FROM_MOTORS.T
+        return rates

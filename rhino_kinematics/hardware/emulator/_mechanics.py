@@ -1,0 +1,178 @@
+"""The emulated arm itself: motors of finite speed, chains, switches, hard stops and the table."""
+
+import math
+from dataclasses import dataclass, field
+
+from rhino_kinematics.hardware._transmission import GRIPPER_MOTOR, Transmission
+from rhino_kinematics.kinematics import XR3
+from rhino_kinematics.kinematics._limits import LIMIT_NAMES
+
+MOTORS = range(6)
+"""F, E, D, C, B and A, in the order of the joints."""
+
+_LONGEST_STEP = 0.01  # s
+# How far beyond each of the arm's limits its hard stop is; the roll has none.
+_STOP_MARGINS = {
+    "waist": 5,
+    "shoulder": 5,
+    "elbow": 5,
+    "wrist_pitch": 5,
+    "wrist_roll": math.inf,
+    "forearm_pitch": 22,
+    "hand_pitch": 40,
+}
+_START_OFFSETS = (-5.03, 5.52, 2.21, 1.13, -6.87)  # degrees from the switch pose, in joint angles
+_TABLE_GIVE = 0.003  # m that arm and table flex before the motors stall
+
+
+@dataclass(frozen=True)
+class ArmModel:
+    """What kind of arm is emulated, and how it stands at power-up."""
+
+    arm: XR3 = field(default_factory=XR3)
+    transmission: Transmission = field(default_factory=Transmission)
+    table_height: float = 0.0
+    start: tuple[float, ...] | None = None
+    """Five joint angles; None is a few degrees off the switches."""
+    motor_speed: float = math.radians(45)
+    gripper_counts_per_second: float = 75
+    switch_half_width: float = math.radians(3)
+    switch_hysteresis: float = math.radians(0.15)
+    deadband: int = 0
+    """The servos stop this many Mark III counts short."""
+
+
+class Mechanics:
+    """Turns each motor towards its target. Positions are encoder counts, from zero at power-up.
+
+    The attributes are open, so that a test can jam a motor or break a switch.
+    """
+
+    def __init__(self, model: ArmModel, now: float, fineness: int = 1) -> None:
+        """`fineness` is the controller's counts for each of the Mark III's."""
+        self.model, self.time = model, now
+        transmission = model.transmission
+        self.positions = [0.0] * 6
+        self.targets = [0.0] * 6
+        self._scales = [float(scale) * fineness for scale in transmission.scales]
+        self.top_speeds = [abs(scale) * model.motor_speed for scale in self._scales[:5]]
+        self.top_speeds.append(model.gripper_counts_per_second * fineness)
+        self.speeds = list(self.top_speeds)
+        self.jammed: set[int] = set()
+        self.broken_switches: dict[int, bool] = {}
+        """Motors whose switch always reads pressed (True) or open (False)."""
+        self.smallest_gap = 0.0
+        """The width of whatever is between the fingers."""
+        self.blocked = [False] * 6
+        """Whether each motor is pushing against something."""
+        self.lowest_tip = math.inf
+        """The least height above the table that the fingertips have had."""
+        self.stop_hits = 0
+
+        offsets = zip(transmission.switch_pose, _START_OFFSETS, strict=True)
+        start = model.start or [angle + math.radians(offset) for angle, offset in offsets]
+        self._origin = [*_motor_angles(*start), transmission.gripper_opening / 2]
+        self._switches = _motor_angles(*transmission.switch_pose)
+        self._pressed = [False] * 5
+        self._deadband = model.deadband * fineness
+        self._stops = [
+            (low - math.radians(_STOP_MARGINS[name]), high + math.radians(_STOP_MARGINS[name]))
+            for name in LIMIT_NAMES
+            for low, high in [getattr(model.arm.limits, name)]
+        ]
+
+    def joints(self) -> tuple[float, ...]:
+        """The true joint angles and the gap."""
+        waist, shoulder, forearm, hand, roll, gap = self._angles(self.positions)
+        return waist, shoulder, forearm - shoulder, hand - forearm, roll, gap
+
+    def count(self, motor: int) -> int:
+        """What the encoder has counted."""
+        return round(self.positions[motor])
+
+    def pressed(self, motor: int) -> bool:
+        """Whether a home switch is closed. The gripper has none."""
+        if motor == GRIPPER_MOTOR or motor in self.broken_switches:
+            return self.broken_switches.get(motor, False)
+        angle = self._origin[motor] + self.positions[motor] / self._scales[motor]
+        distance = abs(math.remainder(angle - self._switches[motor], math.tau))
+        reach = self.model.switch_half_width + self.model.switch_hysteresis * self._pressed[motor]
+        self._pressed[motor] = distance <= reach
+        return self._pressed[motor]
+
+    def hold(self, motor: int) -> None:
+        """Make a motor's target the count that it is on."""
+        self.targets[motor] = self.count(motor)
+
+    def advance(self, now: float) -> None:
+        """Let time pass until `now`."""
+        while self.time < now:
+            until = min(now, self.time + _LONGEST_STEP)
+            moved = self._step(until - self.time)
+            self.time = until if moved else now
+
+    def _step(self, seconds: float) -> bool:
+        wanted = list(self.positions)
+        self.blocked = [False] * 6
+        for motor in MOTORS:
+            error = self.targets[motor] - wanted[motor]
+            if abs(error) <= self._deadband:
+                continue
+            if motor in self.jammed:
+                self.blocked[motor] = True
+            elif abs(error) - self._deadband <= self.speeds[motor] * seconds:
+                wanted[motor] = self.targets[motor] - math.copysign(self._deadband, error)
+            else:
+                wanted[motor] += math.copysign(self.speeds[motor] * seconds, error)
+        if wanted == self.positions:
+            return False
+        before = self.positions
+        if self._overlap(wanted) > 0:
+            wanted = self._as_far_as_possible(wanted)
+        self.positions = wanted
+        self.lowest_tip = min(self.lowest_tip, self._tip_height(self._angles(wanted)))
+        return wanted != before
+
+    def _as_far_as_possible(self, wanted: list[float]) -> list[float]:
+        reached = list(self.positions)
+        for motor in MOTORS:
+            if wanted[motor] == reached[motor]:
+                continue
+            allowed = self._overlap(reached)
+            free, stuck = reached[motor], wanted[motor]
+            for attempt in range(9):
+                reached[motor] = (free + stuck) / 2 if attempt else stuck
+                if self._overlap(reached) <= allowed:
+                    free = reached[motor]
+                    if not attempt:
+                        break
+                else:
+                    stuck = reached[motor]
+            reached[motor] = free
+            if free != wanted[motor]:
+                self.blocked[motor] = True
+                self.stop_hits += motor != GRIPPER_MOTOR
+        return reached
+
+    def _angles(self, positions: list[float]) -> list[float]:
+        return [o + p / scale for o, p, scale in zip(self._origin, positions, self._scales, strict=True)]
+
+    def _tip_height(self, angles: list[float]) -> float:
+        arm, (shoulder, forearm, hand) = self.model.arm, angles[1:4]
+        drop = arm.a2 * math.sin(shoulder) + arm.a3 * math.sin(forearm) + arm.a4 * math.sin(hand)
+        return arm.d1 - drop - arm.d5 * math.cos(hand) - self.model.table_height
+
+    def _overlap(self, positions: list[float]) -> float:
+        """Zero if the arm can be at `positions`; otherwise it grows with the depth of the contact."""
+        waist, shoulder, forearm, hand, roll, gap = angles = self._angles(positions)
+        bounded = (waist, shoulder, forearm - shoulder, hand - forearm, roll, forearm, hand)
+        overlap = max(0.0, self.smallest_gap - gap, gap - self.model.transmission.gripper_opening)
+        for angle, (low, high) in zip(bounded, self._stops, strict=True):
+            if not low <= angle <= high:
+                overlap += max(low - angle, angle - high)
+        return overlap + max(0.0, -self._tip_height(angles) - _TABLE_GIVE)
+
+
+def _motor_angles(waist: float, shoulder: float, elbow: float, pitch: float, roll: float) -> list[float]:
+    # The chains hold the forearm and the hand at their angles to the floor.
+    return [waist, shoulder, shoulder + elbow, shoulder + elbow + pitch, roll]
