@@ -17,7 +17,7 @@ setup(
     maintainer_email=MANIFEST["maintainer"].get("email"),
     license=MANIFEST["license"].text,
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed"], f"{NAME}.standalone": ["*.xml", "interfaces/*/*/*"]},
+    package_data={NAME: ["py.typed", "settings/*.rviz"], f"{NAME}.standalone": ["*.xml", "interfaces/*/*/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),

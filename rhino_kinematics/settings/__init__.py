@@ -1,0 +1,1 @@
+"""Parameters, configuration files and launch arguments, with no ROS in them. Private."""

@@ -1,0 +1,100 @@
+"""Reads a ROS parameter file.
+
+ROS's own parser would drop a section that does not name the namespace, refuse `[0.3, 0, 1]`, and let
+the two nodes disagree about the arm. So the file is read here, into one set of values for both.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+
+import yaml
+
+from rhino_kinematics._errors import InvalidInput, quoted, unknown_name
+from rhino_kinematics.settings._parameters import NODE_PARAMETERS
+
+MAX_BYTES = 256 * 1024
+_MAX_NODES = 20_000  # aliases can make a small file unfold without end
+_SECTION = "ros__parameters"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One value as it is written, and where."""
+
+    name: str
+    value: str | list[str]
+    place: str
+
+
+def read_config_file(path: str, namespace: str = "") -> list[Entry]:
+    """The entries that are meant for the nodes in `namespace`."""
+    try:
+        root = yaml.compose(_text(path), Loader=yaml.BaseLoader)
+        leaves = [] if root is None else list(_leaves(root, (), iter(range(_MAX_NODES))))
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InvalidInput(f"{path}{line}: not valid YAML: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InvalidInput(f"{path} is not a parameter file: {str(error).splitlines()[0]}") from None
+
+    entries, sections = [], set()
+    for keys, node in leaves:
+        place = f"{path}, line {node.start_mark.line + 1}"
+        if _SECTION not in keys[1:]:
+            raise InvalidInput(f"{place}: {quoted('.'.join(keys))} is not under `/**:` and then `{_SECTION}:`")
+        split = keys.index(_SECTION, 1)
+        section, name = "/".join(key.strip("/") for key in keys[:split]), ".".join(keys[split + 1 :])
+        sections.add(section)
+        if _applies(section, namespace.strip("/"), place) and (name or node.value):
+            entries.append(Entry(name, _value(node, f"{place}: {name}"), place))
+    if sections and not any(_applies(section, namespace.strip("/"), path) for section in sections):
+        raise InvalidInput(f"{path} has no section for these nodes, only {sorted(sections)}: use `/**:`")
+    return entries
+
+
+def _text(path: str) -> str:
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, RuntimeError) as error:
+        raise InvalidInput(f"cannot read config_file {path}: {getattr(error, 'strerror', error)}") from None
+    if len(data) > MAX_BYTES:
+        raise InvalidInput(f"{path} is larger than the limit of {MAX_BYTES // 1024} KiB")
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Another code page does no harm in a comment; in a value, its readers refuse the replacement mark.
+    return data.decode("utf-16" if wide else "utf-8-sig", "replace").replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _leaves(
+    node: yaml.Node, keys: tuple[str, ...], budget: Iterator[int]
+) -> Iterator[tuple[tuple[str, ...], yaml.Node]]:
+    if next(budget, None) is None:
+        raise yaml.YAMLError(f"it unfolds into more than {_MAX_NODES:,} entries")
+    if not isinstance(node, yaml.MappingNode):
+        yield keys, node
+        return
+    for key, child in node.value:
+        name = key.value.strip() if isinstance(key, yaml.ScalarNode) else "?"
+        yield from _leaves(child, (*keys, name), budget)
+
+
+def _value(node: yaml.Node, where: str) -> str | list[str]:
+    if isinstance(node, yaml.ScalarNode):
+        return str(node.value)
+    if not all(isinstance(item, yaml.ScalarNode) for item in node.value):
+        raise InvalidInput(f"{where} is a nested list, which no ROS parameter can be")
+    return [item.value for item in node.value]
+
+
+def _applies(section: str, namespace: str, place: str) -> bool:
+    *_, node = section.split("/")
+    if node not in NODE_PARAMETERS and get_close_matches(node[:200], NODE_PARAMETERS, cutoff=0.88):
+        raise InvalidInput(f"{place}: {unknown_name('node', node, NODE_PARAMETERS)}")
+    wildcards = {"**": "(/[^/]+)*", "*": "/[^/]+"}
+    pattern = "".join(wildcards.get(part, "/" + re.escape(part)) for part in section.split("/")[:8])
+    full_names = [f"/{namespace}/{name}".replace("//", "/") for name in NODE_PARAMETERS]
+    return section in NODE_PARAMETERS or any(re.fullmatch(pattern, name) for name in full_names)

@@ -1,0 +1,96 @@
+"""Which nodes to start for which arguments: the one definition behind `rhino up` and the launch files."""
+
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rhino_kinematics._errors import InvalidInput, quoted, unknown_name
+from rhino_kinematics.motion._links import BASE_LINK
+from rhino_kinematics.settings._parameters import DRIVER_NODE, KINEMATICS_NODE, PARAMETERS
+from rhino_kinematics.settings._parameters import Parameter as _Argument
+from rhino_kinematics.settings._readers import flag, text
+from rhino_kinematics.settings._settings import Settings
+
+PACKAGE = "rhino_kinematics"
+# Apart from any real arm on the same ROS domain, which the demo's targets and camera must not reach.
+DEMO_ARGUMENTS = {"namespace": "rhino_demo", "tf_prefix": "demo_"}
+
+_EXECUTABLES = {KINEMATICS_NODE: "kinematics_node", DRIVER_NODE: "driver_node"}
+_LAUNCH_ONLY = {
+    argument.name: argument
+    for argument in (
+        _Argument(
+            "namespace",
+            "",
+            text(r"(?a)/?([A-Za-z_]\w*(/|$))*", "a ROS name: letters, digits and underscores"),
+            "Put before the names of the nodes, topics and services",
+        ),
+        _Argument("launch_driver", True, flag, "False leaves the motors to ros2_control or a simulator"),
+        _Argument("launch_rviz", False, flag, "Also start RViz"),
+    )
+}
+_COMMON = ("serial_port", "use_mock_hardware", "controller", "config_file", "tf_prefix", "use_sim_time")
+ARGUMENTS = {name: PARAMETERS[name] for name in (*_COMMON, "home_on_start")} | _LAUNCH_ONLY
+"""The arguments to show. Any other parameter is accepted too."""
+KNOWN_NAMES = (*ARGUMENTS, *(name for name in PARAMETERS if name not in ARGUMENTS))
+
+
+@dataclass(frozen=True)
+class NodeToStart:
+    """One process."""
+
+    package: str
+    executable: str
+    namespace: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    arguments: tuple[str, ...] = ()
+
+    @property
+    def essential(self) -> bool:
+        """Whether the others should end when this one does."""
+        return self.package == PACKAGE
+
+
+def nodes_to_start(arguments: Mapping[str, str]) -> list[NodeToStart]:
+    """Check `arguments` and the file that they name, and list the nodes. An empty value is no value."""
+    for name in arguments:
+        if name not in KNOWN_NAMES:
+            raise InvalidInput(unknown_name("argument", name, KNOWN_NAMES))
+    given = {name: value for name, value in arguments.items() if value != ""}
+    namespace, launch_driver, launch_rviz = (_read(argument, given) for argument in _LAUNCH_ONLY.values())
+    namespace = namespace.strip("/")
+    if "config_file" in given:
+        given["config_file"] = str(Path(given["config_file"]).expanduser().absolute())
+    overrides = {name: value for name, value in given.items() if name in PARAMETERS}
+    settings = Settings(overrides, namespace)
+
+    nodes = []
+    for node in [KINEMATICS_NODE, DRIVER_NODE] if launch_driver else [KINEMATICS_NODE]:
+        # Each node reads the file itself and checks all of it, so each gets every override.
+        parameters = {name: settings[name] for name in overrides if name in settings.chosen}
+        nodes.append(NodeToStart(PACKAGE, _EXECUTABLES[node], namespace, parameters))
+    if launch_rviz:
+        nodes.append(_rviz(namespace, settings))
+    return nodes
+
+
+def demo_nodes(launch_rviz: str = "") -> list[NodeToStart]:
+    """The emulated arm and the simulated camera that guides it."""
+    nodes = nodes_to_start(DEMO_ARGUMENTS | {"launch_rviz": launch_rviz})
+    return [*nodes, NodeToStart(PACKAGE, "demo_node", nodes[0].namespace, nodes[0].parameters)]
+
+
+def _read(argument: _Argument, given: Mapping[str, str]) -> Any:
+    try:
+        return argument.read(given.get(argument.name, argument.default))
+    except ValueError as problem:
+        raise InvalidInput(f"{argument.name} {problem}, not {quoted(given[argument.name])}") from None
+
+
+def _rviz(namespace: str, settings: Settings) -> NodeToStart:
+    if not shutil.which("rviz2"):
+        raise InvalidInput("launch_rviz is true, but rviz2 is not installed (apt install ros-jazzy-rviz2)")
+    view = ("-d", str(Path(__file__).with_name("rhino.rviz")), "-f", settings["tf_prefix"] + BASE_LINK)
+    return NodeToStart("rviz2", "rviz2", namespace, {"use_sim_time": settings["use_sim_time"]}, view)

@@ -1,0 +1,130 @@
+"""The checked values of all parameters, and the objects that they describe."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rhino_kinematics._errors import InvalidInput, quoted, unknown_name
+from rhino_kinematics.hardware._settings import DriverSettings
+from rhino_kinematics.hardware._transmission import Transmission
+from rhino_kinematics.hardware.emulator._mechanics import ArmModel
+from rhino_kinematics.kinematics import JOINT_NAMES, XR3, Limits
+from rhino_kinematics.kinematics._poses import Array, pose_from_xyzw
+from rhino_kinematics.motion._envelope import Envelope
+from rhino_kinematics.motion._links import ALL_JOINTS
+from rhino_kinematics.motion._timing import MotorLimits
+from rhino_kinematics.settings._config_file import read_config_file
+from rhino_kinematics.settings._parameters import CONFIG_VERSION, PARAMETERS
+
+# Every node has this parameter from ROS itself, so `ros2 param dump` writes it.
+_ROS_OWN = ("start_type_description_service",)
+_UNSET = ("", "null", "~")
+
+
+def read_value(name: str, value: Any, place: str = "") -> Any:
+    """One parameter's value in its proper form, or InvalidInput with its name."""
+    place = f"{place}: " if place else ""
+    if name not in PARAMETERS:
+        raise InvalidInput(place + unknown_name("parameter", name, PARAMETERS))
+    if PARAMETERS[name].default is None and (value is None or value in _UNSET):
+        return None
+    try:
+        return PARAMETERS[name].read(value)
+    except ValueError as problem:
+        raise InvalidInput(f"{place}{name} {problem}, not {quoted(value)}") from None
+
+
+class Settings:
+    """The defaults, then `config_file`, then `overrides`. Anything wrong raises InvalidInput."""
+
+    def __init__(self, overrides: Mapping[str, Any] | None = None, namespace: str = "") -> None:
+        given = {name: read_value(name, v) for name, v in (overrides or {}).items() if name not in _ROS_OWN}
+        stored = _stored_values(given["config_file"], namespace) if given.get("config_file") else {}
+        if given.get("use_mock_hardware"):
+            # Asking for the emulator sets aside the port of an arm's own file.
+            stored.pop("serial_port", None)
+        self.chosen = {name: value for name, value in (stored | given).items() if value is not None}
+        """What the user has set."""
+        self.values = {name: parameter.default for name, parameter in PARAMETERS.items()} | self.chosen
+        self._choose_hardware()
+
+        arm = XR3(**self._group("geometry."), limits=Limits(**self._group("limits.")))
+        self.envelope = Envelope(arm, self["table_height"], self["gripper.opening"])
+        self.limits = MotorLimits(self["max_speed"], self["max_acceleration"], self["gripper.speed"])
+        self.base_from_camera = self._camera_pose()
+        if problem := arm.limits.violation(self["switch_pose"]):
+            raise InvalidInput(f"switch_pose must lie within the limits, but has the {problem}")
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    @property
+    def transmission(self) -> Transmission:
+        """How the motors drive the joints."""
+        return Transmission(
+            counts_per_turn=tuple(self[f"motors.{joint}.counts_per_turn"] for joint in JOINT_NAMES),
+            reversed=tuple(self[f"motors.{joint}.reversed"] for joint in ALL_JOINTS),
+            switch_pose=tuple(self["switch_pose"]),
+            gripper_counts=self["gripper.counts"],
+            gripper_opening=self["gripper.opening"],
+        )
+
+    @property
+    def driver(self) -> DriverSettings:
+        """What the control loop needs."""
+        return DriverSettings(
+            controller=self["controller"],
+            envelope=self.envelope,
+            transmission=self.transmission,
+            limits=self.limits,
+            homing_speed=min(self["homing_speed"], self["max_speed"]),
+            goal_tolerance=self["goal_tolerance"],
+            settle_counts=self["settle_counts"],
+            squeeze_counts=self["gripper.squeeze_counts"],
+            top_speed=self["motor_top_speed"],
+        )
+
+    @property
+    def emulated_arm(self) -> ArmModel:
+        """An emulated arm that is built as these settings describe."""
+        start = self["emulator.start_pose"]
+        return ArmModel(self.envelope.arm, self.transmission, self["table_height"], start and tuple(start))
+
+    def _group(self, prefix: str) -> dict[str, Any]:
+        return {name.removeprefix(prefix): v for name, v in self.values.items() if name.startswith(prefix)}
+
+    def _choose_hardware(self) -> None:
+        port, mock = self["serial_port"], self["use_mock_hardware"]
+        if mock and port:
+            raise InvalidInput(f"use_mock_hardware is true but serial_port is {quoted(port)}: drop one of them")
+        if mock is False and not port:
+            raise InvalidInput("use_mock_hardware is false but serial_port is empty: name the arm's port")
+        self.values["use_mock_hardware"] = not port
+        if self["home_on_start"] is None:
+            self.values["home_on_start"] = not port
+
+    def _camera_pose(self) -> Array | None:
+        parts = ("camera.frame", "camera.position", "camera.orientation")
+        missing = [name for name in parts if not self[name]]
+        if len(missing) == len(parts):
+            return None
+        if missing:
+            raise InvalidInput(f"the camera's pose is incomplete: also set {' and '.join(missing)}")
+        try:
+            return pose_from_xyzw(self["camera.position"], self["camera.orientation"])
+        except InvalidInput as problem:
+            raise InvalidInput(f"camera.orientation: {problem}") from None
+
+
+def _stored_values(path: str, namespace: str) -> dict[str, Any]:
+    entries = [entry for entry in read_config_file(path, namespace) if entry.name not in _ROS_OWN]
+    values: dict[str, Any] = {}
+    # The version first: a newer file's unknown names are a symptom and not the cause.
+    for entry in sorted(entries, key=lambda entry: entry.name != "config_version"):
+        value = read_value(entry.name, entry.value, entry.place)
+        if entry.name == "config_version" and value > CONFIG_VERSION:
+            raise InvalidInput(f"{path} has config_version {value}, which needs a newer rhino_kinematics")
+        if entry.name == "config_file" and value:
+            raise InvalidInput(f"{entry.place}: one config_file cannot include another")
+        if values.setdefault(entry.name, value) != value:
+            raise InvalidInput(f"{entry.place}: {entry.name} is set twice, to {values[entry.name]} and to {value}")
+    return values
