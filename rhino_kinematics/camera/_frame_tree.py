@@ -30,7 +30,11 @@ class _Edge:
         if self.static:
             return self.poses[-1]
         if not self.times[0] - 1e-6 <= time <= self.times[-1] + 1e-6:
-            side, gap = ("newest", time - self.times[-1]) if time > self.times[-1] else ("oldest", self.times[0] - time)
+            side, gap = (
+                ("newest", time - self.times[-1])
+                if time > self.times[-1]
+                else ("oldest", self.times[0] - time)
+            )
             raise NoTransform(f"the {side} transform of {quoted(child)} is {gap:.3f} s away from the stamp")
         after = min(bisect.bisect_left(self.times, time), len(self.times) - 1)
         if after == 0:
@@ -50,7 +54,9 @@ class FrameTree:
         """Record a transform; one without a time holds for ever."""
         parent, child = parent.lstrip("/"), child.lstrip("/")
         if not parent or not child or parent == child:
-            raise NoTransform(f"a transform needs two different frames, not {quoted(parent)} and {quoted(child)}")
+            raise NoTransform(
+                f"a transform needs two different frames, not {quoted(parent)} and {quoted(child)}"
+            )
         edge = self._edges.get(child)
         if edge is None and len(self._edges) >= MAX_FRAMES:
             self._forget_stalest()
@@ -62,7 +68,9 @@ class FrameTree:
         index = bisect.bisect_left(edge.times, time)
         replaced = slice(index, index + (index < len(edge.times) and edge.times[index] == time))
         edge.times[replaced], edge.poses[replaced] = [time], [parent_from_child]
-        expired = max(bisect.bisect_left(edge.times, edge.times[-1] - _HISTORY), len(edge.times) - _MAX_SAMPLES)
+        expired = max(
+            bisect.bisect_left(edge.times, edge.times[-1] - _HISTORY), len(edge.times) - _MAX_SAMPLES
+        )
         del edge.times[:expired], edge.poses[:expired]
 
     def lookup(self, target: str, source: str, time: float | None, not_before: float = -np.inf) -> Array:

@@ -14,6 +14,18 @@ COMMANDS = {
     "demo": ("_demo", "watch a simulated camera guide the emulated arm"),
     "up": ("_up", "start the nodes, with the arguments of rhino.launch.py"),
     "emulate": ("_emulate", "offer an emulated controller on a pseudo-terminal"),
+    "fk": ("_fk", "find the tool's pose from five joint angles, or a table of them"),
+    "ik": ("_ik", "find the joint angles for a pose, or a table of them"),
+    "workspace": ("_workspace", "draw the arm's reach and dexterity"),
+    "ports": ("_ports", "list the serial ports that an arm could be on"),
+    "commission": ("_commission", "check a real arm motor by motor, and write its config file"),
+    "status": ("_status", "show the running driver's state and the arm's pose"),
+    "home": ("_trigger", "find the home switches"),
+    "stop": ("_trigger", "halt the arm, and refuse moves until `rhino resume`"),
+    "resume": ("_trigger", "accept moves again after a stop or a jam"),
+    "move": ("_move", "move the arm to a point or to joint angles"),
+    "grip": ("_grip", "open or close the gripper"),
+    "jog": ("_jog", "move the arm with the keyboard"),
 }
 
 

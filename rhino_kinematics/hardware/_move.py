@@ -110,7 +110,9 @@ class Move:
     def _at(self, times: Array) -> Array:
         after = self._times[:-1].searchsorted(times, "right")
         to_go = (self._times[after] - times) / (self._times[after] - self._times[after - 1])
-        return np.asarray(self._counts[after] + to_go[:, None] * (self._counts[after - 1] - self._counts[after]))
+        return np.asarray(
+            self._counts[after] + to_go[:, None] * (self._counts[after - 1] - self._counts[after])
+        )
 
     def _legal_whole_counts(self, counts: Array, zero: Array, resolution: float) -> Array:
         """The nearest counts that the motors can stop on, without rounding past a limit or into the table."""

@@ -36,7 +36,9 @@ class Arrival:
             self._rest_pose, self._resting_since = angles, now
         rested, errors = now - self._resting_since, abs(angles - self.goal)
         if errors.max() <= self._tolerance:
-            return now >= self._due and rested >= (_STILL_ON_GOAL if errors.max() <= _ON_GOAL else _STILL_NEAR_GOAL)
+            return now >= self._due and rested >= (
+                _STILL_ON_GOAL if errors.max() <= _ON_GOAL else _STILL_NEAR_GOAL
+            )
         if rested >= _STILL_ELSEWHERE:
             joint, degrees = JOINT_NAMES[int(np.argmax(errors))], math.degrees(errors.max())
             raise NotArrived(f"the arm is not moving, with the {joint} {degrees:.1f} degrees from its goal")

@@ -45,7 +45,9 @@ def read_config_file(path: str, namespace: str = "") -> list[Entry]:
     for keys, node in leaves:
         place = f"{path}, line {node.start_mark.line + 1}"
         if _SECTION not in keys[1:]:
-            raise InvalidInput(f"{place}: {quoted('.'.join(keys))} is not under `/**:` and then `{_SECTION}:`")
+            raise InvalidInput(
+                f"{place}: {quoted('.'.join(keys))} is not under `/**:` and then `{_SECTION}:`"
+            )
         split = keys.index(_SECTION, 1)
         section, name = "/".join(key.strip("/") for key in keys[:split]), ".".join(keys[split + 1 :])
         sections.add(section)

@@ -8,8 +8,8 @@ from typing import Any
 
 from rhino_kinematics._errors import InvalidInput, quoted, unknown_name
 from rhino_kinematics.motion._links import BASE_LINK
+from rhino_kinematics.settings._parameter import Parameter as _Argument
 from rhino_kinematics.settings._parameters import DRIVER_NODE, KINEMATICS_NODE, PARAMETERS
-from rhino_kinematics.settings._parameters import Parameter as _Argument
 from rhino_kinematics.settings._readers import flag, text
 from rhino_kinematics.settings._settings import Settings
 

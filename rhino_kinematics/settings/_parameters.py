@@ -1,38 +1,22 @@
 """Every parameter: its name, its reader and what it means. Defaults come from the code that uses them."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
 
-from rhino_kinematics.hardware._controllers import CONTROLLERS
 from rhino_kinematics.hardware._settings import DriverSettings
-from rhino_kinematics.kinematics import JOINT_NAMES
 from rhino_kinematics.kinematics._limits import LIMIT_NAMES
 from rhino_kinematics.kinematics._orientation import DEFAULT_ORIENTATION_TOLERANCE, ORIENTATION_MODES
-from rhino_kinematics.motion._links import ALL_JOINTS
-from rhino_kinematics.settings._readers import Reader, choice, flag, number, numbers, text
+from rhino_kinematics.settings._driver import DRIVER_PARAMETERS
+from rhino_kinematics.settings._parameter import ANGLE, MOTOR_SPEED, Parameter
+from rhino_kinematics.settings._planning import PLANNING_PARAMETERS
+from rhino_kinematics.settings._readers import choice, flag, number, numbers, text
 
 KINEMATICS_NODE = "rhino_kinematics"
 DRIVER_NODE = "rhino_driver"
 CONFIG_VERSION = 1
 
 
-@dataclass(frozen=True)
-class Parameter:
-    """One setting. A default of None means that it is unset, or follows from others."""
-
-    name: str
-    default: Any
-    read: Reader
-    description: str
-    live: bool = False
-    """It may be changed while the node runs."""
-
-
 _DRIVER = DriverSettings()
 _ARM, _MOTORS, _WIRING = _DRIVER.envelope.arm, _DRIVER.limits, _DRIVER.transmission
-_ANGLE = number(-math.tau, math.tau, "rad")
-_SPEED = number(0.01, 2, "rad/s")
 _LENGTHS = {
     "d1": ("Height of the shoulder axis above `base_link`", 0.05, 1),
     "a2": ("Length of the upper arm", 0.05, 1),
@@ -44,7 +28,9 @@ _LIMITED = {"forearm_pitch": "shoulder + elbow", "hand_pitch": "shoulder + elbow
 
 _SHARED = (
     Parameter("config_file", "", text(), "A ROS parameter file, laid over the defaults"),
-    Parameter("config_version", CONFIG_VERSION, lambda value: int(number(1, 1e6)(value)), "The file's format"),
+    Parameter(
+        "config_version", CONFIG_VERSION, lambda value: int(number(1, 1e6)(value)), "The file's format"
+    ),
     Parameter("use_sim_time", False, flag, "Take stamps from `/clock`; the motors always run in real time"),
     Parameter(
         "tf_prefix",
@@ -60,15 +46,18 @@ _SHARED = (
         Parameter(
             f"limits.{name}",
             list(getattr(_ARM.limits, name)),
-            numbers(2, number(-7 * math.tau, 7 * math.tau, "rad") if name == "wrist_roll" else _ANGLE),
+            numbers(2, number(-7 * math.tau, 7 * math.tau, "rad") if name == "wrist_roll" else ANGLE),
             f"Lowest and highest {_LIMITED.get(name, name)} angle (rad)",
         )
         for name in LIMIT_NAMES
     ),
     Parameter(
-        "table_height", _DRIVER.envelope.table_height, number(-2, 0.25, "m"), "The table's z in `base_link` (m)"
+        "table_height",
+        _DRIVER.envelope.table_height,
+        number(-2, 0.25, "m"),
+        "The table's z in `base_link` (m)",
     ),
-    Parameter("max_speed", _MOTORS.speed, _SPEED, "Speed limit of each motor (rad/s)"),
+    Parameter("max_speed", _MOTORS.speed, MOTOR_SPEED, "Speed limit of each motor (rad/s)"),
     Parameter(
         "max_acceleration",
         _MOTORS.acceleration,
@@ -101,57 +90,27 @@ _KINEMATICS = (
         live=True,
     ),
     Parameter("max_target_age", 1.0, number(0.001, 86400, "s"), "Older targets are refused (s)", live=True),
-    Parameter("transform_timeout", 0.5, number(0, 10, "s"), "How long a late transform is awaited (s)", live=True),
-    Parameter("publish_tf", True, flag, "Publish the links on `/tf`; false leaves that to robot_state_publisher"),
-    Parameter("camera.frame", "", text(r"[^\s\ufffd]*", "a frame name"), "The frame that the pose below is of"),
-    Parameter("camera.position", None, numbers(3, number(-20, 20, "m")), "The camera's x, y, z in `base_link` (m)"),
-    Parameter("camera.orientation", None, numbers(4, number(-1e6, 1e6)), "The camera's quaternion x, y, z, w"),
+    Parameter(
+        "transform_timeout", 0.5, number(0, 10, "s"), "How long a late transform is awaited (s)", live=True
+    ),
+    Parameter(
+        "publish_tf", True, flag, "Publish the links on `/tf`; false leaves that to robot_state_publisher"
+    ),
+    Parameter(
+        "camera.frame", "", text(r"[^\s\ufffd]*", "a frame name"), "The frame that the pose below is of"
+    ),
+    Parameter(
+        "camera.position", None, numbers(3, number(-20, 20, "m")), "The camera's x, y, z in `base_link` (m)"
+    ),
+    Parameter(
+        "camera.orientation", None, numbers(4, number(-1e6, 1e6)), "The camera's quaternion x, y, z, w"
+    ),
 )
 
-_DRIVER_ONLY = (
-    Parameter("serial_port", "", text(), "A device or a pyserial URL; empty means the emulator"),
-    Parameter("use_mock_hardware", None, flag, "Use the emulator; follows `serial_port` unless given"),
-    Parameter("controller", _DRIVER.controller, choice(*CONTROLLERS), f"One of {', '.join(CONTROLLERS)}"),
-    Parameter("home_on_start", None, flag, "Home once connected; true on the emulator, false on a real port"),
-    Parameter("homing_speed", _DRIVER.homing_speed, _SPEED, "Motor speed while homing, up to `max_speed` (rad/s)"),
-    Parameter("switch_pose", list(_WIRING.switch_pose), numbers(5, _ANGLE), "Joint angles on the switches (rad)"),
-    *(
-        Parameter(
-            f"motors.{joint}.counts_per_turn",
-            float(counts),
-            number(300, 10_000),
-            "Mark III counts for a turn of the motor's link; the other controllers count four times as many",
-        )
-        for joint, counts in zip(JOINT_NAMES, _WIRING.counts_per_turn, strict=True)
-    ),
-    *(
-        Parameter(f"motors.{joint}.reversed", flipped, flag, "The motor counts the other way than usual")
-        for joint, flipped in zip(ALL_JOINTS, _WIRING.reversed, strict=True)
-    ),
-    Parameter(
-        "gripper.counts", float(_WIRING.gripper_counts), number(20, 1000), "Mark III counts from closed to open"
-    ),
-    Parameter(
-        "gripper.squeeze_counts",
-        float(_DRIVER.squeeze_counts),
-        number(0, 10),
-        "Mark III counts by which the fingers press on what they hold",
-    ),
-    Parameter(
-        "settle_counts",
-        float(_DRIVER.settle_counts),
-        number(3, 30),
-        "Mark III counts by which a sound servo may stop short or overshoot; more is a jam",
-    ),
-    Parameter(
-        "motor_top_speed",
-        _DRIVER.top_speed,
-        number(0.1, 20, "rad/s"),
-        "No motor turns faster, even unloaded; a reading that says otherwise is taken as damaged (rad/s)",
-    ),
-    Parameter("emulator.unkind", True, flag, "Emulate the harshest reading of what is known of the controller"),
-    Parameter("emulator.start_pose", None, numbers(5, _ANGLE), "The emulated arm's angles at power-up (rad)"),
-)
-
-NODE_PARAMETERS = {KINEMATICS_NODE: _SHARED + _KINEMATICS, DRIVER_NODE: _SHARED + _DRIVER_ONLY}
-PARAMETERS = {parameter.name: parameter for parameter in _SHARED + _KINEMATICS + _DRIVER_ONLY}
+NODE_PARAMETERS = {
+    KINEMATICS_NODE: _SHARED + _KINEMATICS + PLANNING_PARAMETERS,
+    DRIVER_NODE: _SHARED + DRIVER_PARAMETERS,
+}
+PARAMETERS = {
+    parameter.name: parameter for parameter in _SHARED + _KINEMATICS + PLANNING_PARAMETERS + DRIVER_PARAMETERS
+}

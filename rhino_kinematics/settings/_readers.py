@@ -24,7 +24,16 @@ UNITS: dict[str, Mapping[str, float]] = {
 }
 _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?)\s*(\S*)", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_FLAGS = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
 
 
 def number(low: float, high: float, unit: str = "") -> Reader:
@@ -49,7 +58,9 @@ def _amount(value: Any, unit: str) -> float:
     if not match or (match[2] or unit) not in UNITS[unit]:
         raise ValueError("must be a number" + (f" in {', '.join(UNITS[unit])}" if unit else ""))
     if _MAYBE_THOUSANDS.fullmatch(match[1]):
-        raise ValueError("has a comma that could mark decimals or thousands; write it with a point or with neither")
+        raise ValueError(
+            "has a comma that could mark decimals or thousands; write it with a point or with neither"
+        )
     return float(match[1].replace(",", ".")) * UNITS[unit][match[2] or unit]
 
 

@@ -5,14 +5,13 @@ from typing import Any
 
 from rhino_kinematics._errors import InvalidInput, quoted, unknown_name
 from rhino_kinematics.hardware._settings import DriverSettings
-from rhino_kinematics.hardware._transmission import Transmission
 from rhino_kinematics.hardware.emulator._mechanics import ArmModel
-from rhino_kinematics.kinematics import JOINT_NAMES, XR3, Limits
+from rhino_kinematics.kinematics import XR3, Limits
 from rhino_kinematics.kinematics._poses import Array, pose_from_xyzw
 from rhino_kinematics.motion._envelope import Envelope
-from rhino_kinematics.motion._links import ALL_JOINTS
 from rhino_kinematics.motion._timing import MotorLimits
 from rhino_kinematics.settings._config_file import read_config_file
+from rhino_kinematics.settings._driver import driver_settings, emulated_arm
 from rhino_kinematics.settings._parameters import CONFIG_VERSION, PARAMETERS
 
 # Every node has this parameter from ROS itself, so `ros2 param dump` writes it.
@@ -58,36 +57,14 @@ class Settings:
         return self.values[name]
 
     @property
-    def transmission(self) -> Transmission:
-        """How the motors drive the joints."""
-        return Transmission(
-            counts_per_turn=tuple(self[f"motors.{joint}.counts_per_turn"] for joint in JOINT_NAMES),
-            reversed=tuple(self[f"motors.{joint}.reversed"] for joint in ALL_JOINTS),
-            switch_pose=tuple(self["switch_pose"]),
-            gripper_counts=self["gripper.counts"],
-            gripper_opening=self["gripper.opening"],
-        )
-
-    @property
     def driver(self) -> DriverSettings:
         """What the control loop needs."""
-        return DriverSettings(
-            controller=self["controller"],
-            envelope=self.envelope,
-            transmission=self.transmission,
-            limits=self.limits,
-            homing_speed=min(self["homing_speed"], self["max_speed"]),
-            goal_tolerance=self["goal_tolerance"],
-            settle_counts=self["settle_counts"],
-            squeeze_counts=self["gripper.squeeze_counts"],
-            top_speed=self["motor_top_speed"],
-        )
+        return driver_settings(self.values, self.envelope, self.limits)
 
     @property
     def emulated_arm(self) -> ArmModel:
         """An emulated arm that is built as these settings describe."""
-        start = self["emulator.start_pose"]
-        return ArmModel(self.envelope.arm, self.transmission, self["table_height"], start and tuple(start))
+        return emulated_arm(self.values, self.envelope)
 
     def _group(self, prefix: str) -> dict[str, Any]:
         return {name.removeprefix(prefix): v for name, v in self.values.items() if name.startswith(prefix)}
@@ -95,7 +72,9 @@ class Settings:
     def _choose_hardware(self) -> None:
         port, mock = self["serial_port"], self["use_mock_hardware"]
         if mock and port:
-            raise InvalidInput(f"use_mock_hardware is true but serial_port is {quoted(port)}: drop one of them")
+            raise InvalidInput(
+                f"use_mock_hardware is true but serial_port is {quoted(port)}: drop one of them"
+            )
         if mock is False and not port:
             raise InvalidInput("use_mock_hardware is false but serial_port is empty: name the arm's port")
         self.values["use_mock_hardware"] = not port
@@ -126,5 +105,7 @@ def _stored_values(path: str, namespace: str) -> dict[str, Any]:
         if entry.name == "config_file" and value:
             raise InvalidInput(f"{entry.place}: one config_file cannot include another")
         if values.setdefault(entry.name, value) != value:
-            raise InvalidInput(f"{entry.place}: {entry.name} is set twice, to {values[entry.name]} and to {value}")
+            raise InvalidInput(
+                f"{entry.place}: {entry.name} is set twice, to {values[entry.name]} and to {value}"
+            )
     return values

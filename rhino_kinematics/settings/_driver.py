@@ -1,0 +1,106 @@
+"""The driver's own parameters, and the objects that they describe."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rhino_kinematics.hardware._controllers import CONTROLLERS
+from rhino_kinematics.hardware._settings import DriverSettings
+from rhino_kinematics.hardware._transmission import Transmission
+from rhino_kinematics.hardware.emulator._mechanics import ArmModel
+from rhino_kinematics.kinematics import JOINT_NAMES
+from rhino_kinematics.motion._envelope import Envelope
+from rhino_kinematics.motion._links import ALL_JOINTS
+from rhino_kinematics.motion._timing import MotorLimits
+from rhino_kinematics.settings._parameter import ANGLE, MOTOR_SPEED, Parameter
+from rhino_kinematics.settings._readers import choice, flag, number, numbers, text
+
+_DRIVER = DriverSettings()
+_WIRING = _DRIVER.transmission
+
+DRIVER_PARAMETERS = (
+    Parameter("serial_port", "", text(), "A device or a pyserial URL; empty means the emulator"),
+    Parameter("use_mock_hardware", None, flag, "Use the emulator; follows `serial_port` unless given"),
+    Parameter("controller", _DRIVER.controller, choice(*CONTROLLERS), f"One of {', '.join(CONTROLLERS)}"),
+    Parameter("home_on_start", None, flag, "Home once connected; true on the emulator, false on a real port"),
+    Parameter(
+        "homing_speed",
+        _DRIVER.homing_speed,
+        MOTOR_SPEED,
+        "Motor speed while homing, up to `max_speed` (rad/s)",
+    ),
+    Parameter(
+        "switch_pose", list(_WIRING.switch_pose), numbers(5, ANGLE), "Joint angles on the switches (rad)"
+    ),
+    *(
+        Parameter(
+            f"motors.{joint}.counts_per_turn",
+            float(counts),
+            number(300, 10_000),
+            "Mark III counts for a turn of the motor's link; the other controllers count four times as many",
+        )
+        for joint, counts in zip(JOINT_NAMES, _WIRING.counts_per_turn, strict=True)
+    ),
+    *(
+        Parameter(f"motors.{joint}.reversed", flipped, flag, "The motor counts the other way than usual")
+        for joint, flipped in zip(ALL_JOINTS, _WIRING.reversed, strict=True)
+    ),
+    Parameter(
+        "gripper.counts",
+        float(_WIRING.gripper_counts),
+        number(20, 1000),
+        "Mark III counts from closed to open",
+    ),
+    Parameter(
+        "gripper.squeeze_counts",
+        float(_DRIVER.squeeze_counts),
+        number(0, 10),
+        "Mark III counts by which the fingers press on what they hold",
+    ),
+    Parameter(
+        "settle_counts",
+        float(_DRIVER.settle_counts),
+        number(3, 30),
+        "Mark III counts by which a sound servo may stop short or overshoot; more is a jam",
+    ),
+    Parameter(
+        "motor_top_speed",
+        _DRIVER.top_speed,
+        number(0.1, 20, "rad/s"),
+        "No motor turns faster, even unloaded; a reading that says otherwise is taken as damaged (rad/s)",
+    ),
+    Parameter(
+        "emulator.unkind", True, flag, "Emulate the harshest reading of what is known of the controller"
+    ),
+    Parameter("emulator.start_pose", None, numbers(5, ANGLE), "The emulated arm's angles at power-up (rad)"),
+)
+
+
+def driver_settings(values: Mapping[str, Any], envelope: Envelope, limits: MotorLimits) -> DriverSettings:
+    """What the control loop needs."""
+    return DriverSettings(
+        controller=values["controller"],
+        envelope=envelope,
+        transmission=_transmission(values),
+        limits=limits,
+        homing_speed=min(values["homing_speed"], limits.speed),
+        goal_tolerance=values["goal_tolerance"],
+        settle_counts=values["settle_counts"],
+        squeeze_counts=values["gripper.squeeze_counts"],
+        top_speed=values["motor_top_speed"],
+    )
+
+
+def emulated_arm(values: Mapping[str, Any], envelope: Envelope) -> ArmModel:
+    """An emulated arm that is built as the parameters describe."""
+    start = values["emulator.start_pose"]
+    return ArmModel(envelope.arm, _transmission(values), envelope.table_height, start and tuple(start))
+
+
+def _transmission(values: Mapping[str, Any]) -> Transmission:
+    return Transmission(
+        counts_per_turn=tuple(values[f"motors.{joint}.counts_per_turn"] for joint in JOINT_NAMES),
+        reversed=tuple(values[f"motors.{joint}.reversed"] for joint in ALL_JOINTS),
+        switch_pose=tuple(values["switch_pose"]),
+        gripper_counts=values["gripper.counts"],
+        gripper_opening=values["gripper.opening"],
+    )
