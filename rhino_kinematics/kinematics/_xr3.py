@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from rhino_kinematics._errors import InvalidInput, quoted
@@ -12,10 +13,12 @@ from rhino_kinematics.kinematics._arrays import Array, as_array, as_number
 from rhino_kinematics.kinematics._batch import BatchSolution, solve_batch
 from rhino_kinematics.kinematics._chain import DHChain, DHLink
 from rhino_kinematics.kinematics._closed_form import Lengths, tool_poses
+from rhino_kinematics.kinematics._degeneracy import DEFAULT_NEARNESS, Degeneracy, degeneracies
 from rhino_kinematics.kinematics._dexterity import dexterity
 from rhino_kinematics.kinematics._inverse import Solution, Solver
 from rhino_kinematics.kinematics._limits import Limits
 from rhino_kinematics.kinematics._orientation import DEFAULT_ORIENTATION_MODE, DEFAULT_ORIENTATION_TOLERANCE
+from rhino_kinematics.kinematics._refusal import Unreachable
 
 # Metres. Anything longer is a length typed in millimetres.
 _LONGEST_LINK = 9.0
@@ -91,6 +94,18 @@ class XR3:
         """Return (N, 6, 4, 4) frames for (N, 5) angles."""
         return self.chain.frames_batch(angles)
 
+    def base_to_wrist(self, angles: ArrayLike) -> Array:
+        """Return frame 3 in the base: the factor of `forward` that joints 1 to 3 set."""
+        return np.asarray(self.frames(angles)[3])
+
+    def wrist_to_tool(self, angles: ArrayLike) -> Array:
+        """Return the tool in frame 3: the factor of `forward` that joints 4 and 5 set."""
+        return DHChain(self.chain.links[3:]).forward(as_array(angles, (5,), "angles")[3:])
+
+    def jacobian(self, angles: ArrayLike) -> Array:
+        """Return the (6, 5) geometric Jacobian: the tip's linear, then angular velocity, in base axes."""
+        return self.chain.jacobian(angles)
+
     def branches(self, pose: ArrayLike) -> list[tuple[float, ...]]:
         """Return every closed-form set of angles, between -pi and pi, with the limits ignored.
 
@@ -132,6 +147,26 @@ class XR3:
     def inverse_batch(self, poses: ArrayLike) -> BatchSolution:
         """Return the four `branches` of each of (N, 4, 4) poses, and which exist and are legal."""
         return solve_batch(self._solver.lengths, self._solver.travel, poses)
+
+    def why_unreachable(
+        self,
+        pose: ArrayLike,
+        *,
+        orientation_mode: str = DEFAULT_ORIENTATION_MODE,
+        orientation_tolerance: float = DEFAULT_ORIENTATION_TOLERANCE,
+    ) -> Unreachable | None:
+        """Return the error that `inverse` would raise, or None if there is a legal solution."""
+        try:
+            self._solver.inverse(pose, None, orientation_mode, orientation_tolerance)
+        except Unreachable as refusal:
+            return refusal
+        return None
+
+    def degeneracies(self, angles: ArrayLike, *, within: float = DEFAULT_NEARNESS) -> list[Degeneracy]:
+        """Return the degeneracies whose margin is at most `within` radians, nearest first."""
+        reach = within if within == math.inf else as_number(within, "within")
+        found = degeneracies(self._solver.lengths, self.limits, as_array(angles, (5,), "angles"))
+        return [degeneracy for degeneracy in found if degeneracy.margin <= reach]
 
     def dexterity(self, point: ArrayLike) -> list[tuple[float, float]]:
         """Return the sorted (low, high) ranges of pitch at which the fingertips can legally be at a point.
