@@ -12,7 +12,7 @@ from rhino_kinematics.kinematics._poses import LARGEST_DEFECT, as_pose, rotation
 from rhino_kinematics.kinematics._travel import Travel
 
 # Poses solved at a time: enough to spread NumPy's cost a call, few enough to stay in the cache.
-_CHUNK = 4096
+_CHUNK = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,15 +27,23 @@ class BatchSolution:
     """(N, 4): the branch exists and is within the limits."""
 
 
+def _all_within(values: Array, middle: float, distance: float) -> bool:
+    return bool(middle - distance < values.min() and values.max() < middle + distance)
+
+
 def _checked_entries(poses: Array, first_index: int) -> Array:
     """Return the 16 entries of the poses, each as one contiguous row."""
     entries = np.ascontiguousarray(poses.reshape(-1, 16).T, dtype=np.float64)
     with np.errstate(all="ignore"):
-        sound = rotation_defect(*entries[0:3], *entries[4:7], *entries[8:11]) < LARGEST_DEFECT
-        sound &= np.abs(entries[3:12:4]).max(axis=0) < LARGEST
-        sound &= np.abs(entries[12:15]).max(axis=0) + np.abs(entries[15] - 1.0) < LARGEST_DEFECT
-    for index in np.flatnonzero(~sound):
-        as_pose(poses[index], f"poses[{first_index + index}]")
+        sound = (
+            rotation_defect(*entries[0:3], *entries[4:7], *entries[8:11]).max() < LARGEST_DEFECT
+            and _all_within(entries[3:12:4], 0.0, LARGEST)
+            and _all_within(entries[12:15], 0.0, LARGEST_DEFECT)
+            and _all_within(entries[15], 1.0, LARGEST_DEFECT)
+        )
+    if not sound:  # the slow check finds the pose and names its fault
+        for index, pose in enumerate(poses, first_index):
+            as_pose(pose, f"poses[{index}]")
     return entries
 
 
@@ -57,10 +65,11 @@ def solve_batch(lengths: Lengths, travel: Travel, poses: ArrayLike) -> BatchSolu
         radius = np.sqrt(x * x + y * y)
         divisor = np.maximum(radius, NEAR_AXIS)
         *sides, in_plane = branches(x / divisor, y / divisor, radius, z, nx, ny, sx, sy, ax, ay, az)
-        for first, (exists, up, down) in zip((0, 2), sides, strict=True):
+        for first, (exists, *elbows) in zip((0, 2), sides, strict=True):
             valid[first : first + 2, chunk] = exists
-            for joint in range(5):
-                angles[joint, first, chunk], angles[joint, first + 1, chunk] = up[joint], down[joint]
+            for branch, columns in enumerate(elbows, first):
+                for joint, column in enumerate(columns):
+                    angles[joint, branch, chunk] = column
         for index in start + np.flatnonzero((radius <= NEAR_AXIS) | (in_plane < SIDEWAYS)):
             facing, back, _ = solve_one(stack[index], 0.0)
             angles.T[index] = facing[1:] + back[1:]
