@@ -37,18 +37,20 @@ class Maths(NamedTuple):
     atan2: Formula
     copysign: Formula
     remainder: Formula
+    cos: Formula
+    sin: Formula
 
 
-def _array_remainder(angles: Array, period: float) -> Array:
+def _array_remainder(angles: Value, period: float) -> Value:
     """`math.remainder` for arrays; `np.remainder` rounds down instead, and is many times slower."""
-    whole = angles * (1.0 / period)
-    np.rint(whole, out=whole)
-    whole *= period
-    return np.subtract(angles, whole, out=whole)
+    whole = np.rint(angles * (1.0 / period))
+    whole *= -period
+    whole += angles
+    return whole
 
 
-FLOATS = Maths(math.sqrt, math.atan2, math.copysign, math.remainder)
-ARRAYS = Maths(np.sqrt, np.arctan2, np.copysign, _array_remainder)
+FLOATS = Maths(math.sqrt, math.atan2, math.copysign, math.remainder, math.cos, math.sin)
+ARRAYS = Maths(np.sqrt, np.arctan2, np.copysign, _array_remainder, np.cos, np.sin)
 
 
 def tool_poses(lengths: Lengths, angles: Array) -> Array:
@@ -76,7 +78,7 @@ def two_link_formula(upper: float, fore: float, maths: Maths) -> Formula:
     It gives whether they reach, the bend between them (0 to pi), and the first link's angle for that bend
     and for its negative. Out of reach, the links point at (u, v).
     """
-    sqrt, atan2, _, remainder = maths
+    sqrt, atan2, remainder = maths.sqrt, maths.atan2, maths.remainder
     longest, shortest = (upper + fore) ** 2, (upper - fore) ** 2
     outer = (upper + fore + POSITION_SLACK) ** 2
     inner = max(abs(upper - fore) - POSITION_SLACK, 0.0) ** 2
@@ -127,7 +129,7 @@ def branch_formula(lengths: Lengths, maths: Maths) -> Formula:
     It gives the results of `side_formula` facing the target and reaching back, and the cosine of the turn
     that brought the approach vector into the plane.
     """
-    sqrt, atan2, copysign, _ = maths
+    sqrt, atan2, copysign = maths.sqrt, maths.atan2, maths.copysign
     side, pi = side_formula(lengths, maths), math.pi
 
     def branches(

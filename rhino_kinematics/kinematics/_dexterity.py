@@ -2,60 +2,78 @@
 
 With the tip fixed, the arm is a four-bar linkage with one freedom, the pitch. Whether a pitch is feasible
 can change only where a limit is met or the elbow is straight or folded. Each of those locks one joint,
-and the triangle that is left gives the pitch by the cosine rule.
+and the two links that are left give the pitch.
 """
 
 import cmath
 import math
+from itertools import pairwise
 
 import numpy as np
 
-from rhino_kinematics.kinematics._arrays import Array, Mask
-from rhino_kinematics.kinematics._closed_form import ARRAYS, POSITION_SLACK, Lengths, side_formula
-from rhino_kinematics.kinematics._limits import Limits, Range
-from rhino_kinematics.kinematics._travel import Travel, clamp
+from rhino_kinematics.kinematics._arrays import Array
+from rhino_kinematics.kinematics._closed_form import (
+    ARRAYS,
+    FLOATS,
+    POSITION_SLACK,
+    Lengths,
+    Maths,
+    Value,
+    side_formula,
+    two_link_formula,
+)
+from rhino_kinematics.kinematics._limits import Range
+from rhino_kinematics.kinematics._travel import Travel
+
+_CHUNK = 256  # points at a time, each with some fifty pitches
 
 
-def critical_pitches(lengths: Lengths, limits: Limits, radius: Array, height: Array) -> Array:
-    """Return, for N points in the arm's plane, (N, K) sorted pitches from -pi to pi.
+class PitchFormulas:
+    """The critical pitches and the test of one pitch, in the arm's plane, for floats or for arrays."""
 
-    Between two neighbours every pitch is feasible or none is.
-    """
-    d1, a2, a3, a4, d5 = lengths
-    # Vectors in the plane are complex: outward + i downward. Each triangle is (the part of the arm that
-    # is locked to the ground, the part that turns with the hand, the length of the part between them).
-    hand = complex(a4, d5)
-    triangles = [
-        *((0j, hand, abs(a2 + cmath.rect(a3, elbow))) for elbow in (0.0, math.pi, *limits.elbow)),
-        *((cmath.rect(a2, shoulder), hand, a3) for shoulder in limits.shoulder),
-        *((cmath.rect(a3, forearm), hand, a2) for forearm in limits.forearm_pitch),
-        *((0j, hand + cmath.rect(a3, -wrist), a2) for wrist in limits.wrist_pitch),
-    ]
-    locked, turning, between = (np.array(column) for column in zip(*triangles, strict=True))
-    gap = (radius + 1j * (d1 - height))[:, None] - locked
-    distance, swing = np.abs(gap), np.abs(turning)
-    # A triangle that cannot close gives its nearest miss: a needless boundary does no harm.
-    heron = ((distance + swing) ** 2 - between**2) * (between**2 - (distance - swing) ** 2)
-    opening = np.arctan2(np.sqrt(np.maximum(heron, 0.0)), distance**2 + swing**2 - between**2)
-    bearing = np.angle(gap) - np.angle(turning)
-    hand_limits = np.broadcast_to(limits.hand_pitch, (len(gap), 2))
-    pitches = ARRAYS.remainder(np.hstack([bearing - opening, bearing + opening, hand_limits]), math.tau)
-    ends = np.broadcast_to((-math.pi, math.pi), (len(gap), 2))
-    return np.sort(np.hstack([pitches, ends]), axis=1)
+    def __init__(self, lengths: Lengths, travel: Travel, maths: Maths) -> None:
+        self._d1, a2, a3, a4, d5 = lengths
+        self._travel, self._maths, self._side = travel, maths, side_formula(lengths, maths)
+        # Vectors in the plane are complex: outward + i downward. Each case is (the part of the arm that is
+        # locked to the ground, the part that turns with the hand, the length of the part between them).
+        limits, hand = travel.limits, complex(a4, d5)
+        cases = [
+            *((0j, hand, abs(a2 + cmath.rect(a3, elbow))) for elbow in {0.0, math.pi, *limits.elbow}),
+            *((cmath.rect(a2, shoulder), hand, a3) for shoulder in limits.shoulder),
+            *((cmath.rect(a3, forearm), hand, a2) for forearm in limits.forearm_pitch),
+            *((0j, hand + cmath.rect(a3, -wrist), a2) for wrist in limits.wrist_pitch),
+        ]
+        self._cases = [
+            (locked, cmath.phase(turning), two_link_formula(abs(turning), between, maths))
+            for locked, turning, between in cases
+        ]
+        self.fixed = [-math.pi, math.pi, *(math.remainder(end, math.tau) for end in limits.hand_pitch)]
+        """The critical pitches that are the same at every point."""
+
+    def critical(self, radius: Value, height: Value) -> list[tuple[Value, Value]]:
+        """Return the other critical pitches, each after whether it exists."""
+        found, remainder = [], self._maths.remainder
+        for locked, phase, two_link in self._cases:
+            exists, _, one, other = two_link(radius - locked.real, self._d1 - height - locked.imag)
+            found += [
+                (exists, remainder(one - phase, math.tau)),
+                (exists, remainder(other - phase, math.tau)),
+            ]
+        return found
+
+    def feasible(self, waist: Value, radius: Value, height: Value, pitch: Value) -> Value:
+        """Return whether either elbow puts the tip on the point at this pitch, within the limits."""
+        maths, travel = self._maths, self._travel
+        roll = travel.limits.wrist_roll[0]
+        exists, up, down = self._side(waist, radius, height, pitch, maths.cos(pitch), maths.sin(pitch), roll)
+        if exists is False:
+            return False
+        return exists & (
+            travel.allows(travel.turned_in(up, maths)) | travel.allows(travel.turned_in(down, maths))
+        )
 
 
-def feasible(lengths: Lengths, travel: Travel, radius: Array, height: Array, pitches: Array) -> Mask:
-    """Return which of (N, K) pitches put the tip on N points, leaving the waist and the roll aside."""
-    waist, roll = np.array([travel.limits.waist[0]]), np.array([travel.limits.wrist_roll[0]])
-    exists, *elbows = side_formula(lengths, ARRAYS)(
-        waist, radius[:, None], height[:, None], pitches, np.cos(pitches), np.sin(pitches), roll
-    )
-    up, down = (travel.allows(travel.turned_in(angles, ARRAYS)) for angles in elbows)
-    return np.asarray(exists & (up | down))
-
-
-def merged(intervals: list[Range]) -> list[Range]:
-    """Join the intervals that touch, and sort them."""
+def _merged(intervals: list[Range]) -> list[Range]:
     joined: list[Range] = []
     for low, high in sorted(intervals):
         if joined and low <= joined[-1][1] + 1e-12:
@@ -63,21 +81,6 @@ def merged(intervals: list[Range]) -> list[Range]:
         else:
             joined.append((low, high))
     return joined
-
-
-def pitch_intervals(lengths: Lengths, travel: Travel, radius: float, height: float) -> list[Range]:
-    """Return the feasible hand pitches at a signed radius. A lone pitch is an interval of no width."""
-    point = np.array([radius]), np.array([height])
-    edges = critical_pitches(lengths, travel.limits, *point)[0]
-    lows, highs = np.concatenate([edges, edges[:-1]]), np.concatenate([edges, edges[1:]])
-    allowed = feasible(lengths, travel, *point, (lows + highs)[None] / 2)[0]
-    return merged(list(zip(lows[allowed].tolist(), highs[allowed].tolist(), strict=True)))
-
-
-def nearest_within(angle: float, bounds: Range) -> float:
-    """Return the angle within `bounds` that is nearest to `angle` around the circle."""
-    middle = (bounds[0] + bounds[1]) / 2
-    return clamp(angle + math.tau * round((middle - angle) / math.tau), bounds)
 
 
 def stances(x: float, y: float, free_waist: float) -> list[tuple[float, float]]:
@@ -88,12 +91,49 @@ def stances(x: float, y: float, free_waist: float) -> list[tuple[float, float]]:
     return [(math.atan2(y, x), radius), (math.atan2(-y, -x), -radius)]
 
 
-def dexterity(lengths: Lengths, travel: Travel, point: Array) -> list[Range]:
-    """Return the pitches at which the tip can be at a point, as an arm that faces it would measure them."""
-    x, y, z = point.tolist()
-    intervals = []
-    for sign, (waist, radius) in zip((1, -1), stances(x, y, travel.limits.waist[0]), strict=True):
-        if travel.allows_waist(waist):
-            for low, high in pitch_intervals(lengths, travel, radius, z):
-                intervals.append((low, high) if sign > 0 else (-high, -low))
-    return merged(intervals)
+class Dexterity:
+    """The feasible pitches of one arm."""
+
+    def __init__(self, lengths: Lengths, travel: Travel) -> None:
+        self.lengths, self.travel = lengths, travel
+        self.formulas = PitchFormulas(lengths, travel, FLOATS)
+
+    def hand_pitches(self, waist: float, radius: float, height: float) -> list[Range]:
+        """Return the feasible q2 + q3 + q4 in one stance. A lone pitch is an interval of no width."""
+        if not self.travel.allows_waist(waist):
+            return []
+        critical = [pitch for exists, pitch in self.formulas.critical(radius, height) if exists]
+        edges, feasible = sorted(self.formulas.fixed + critical), self.formulas.feasible
+        found = [pair for pair in pairwise(edges) if feasible(waist, radius, height, (pair[0] + pair[1]) / 2)]
+        covered = {edge for pair in found for edge in pair}
+        found += [
+            (edge, edge) for edge in edges if edge not in covered and feasible(waist, radius, height, edge)
+        ]
+        return _merged(found)
+
+    def at(self, point: Array) -> list[Range]:
+        """Return the feasible pitches of both stances, as an arm that faces the point would measure them."""
+        x, y, z = point.tolist()
+        facing, back = (
+            self.hand_pitches(*stance, z) for stance in stances(x, y, self.travel.limits.waist[0])
+        )
+        return _merged(facing + [(-high, -low) for low, high in back])
+
+    def widths(self, points: Array) -> Array:
+        """Return the total width of `at` for each of (N, 3) points off the base axis."""
+        formulas, widths = PitchFormulas(self.lengths, self.travel, ARRAYS), np.empty(len(points))
+        for start in range(0, len(points), _CHUNK):
+            x, y, z = points[start : start + _CHUNK].T[:, :, None]
+            radius = np.hypot(x, y)
+            # A critical pitch that does not exist only splits an interval in two, which does no harm.
+            columns = [
+                sign * pitch
+                for sign in (1.0, -1.0)
+                for pitch in formulas.fixed + [pitch for _, pitch in formulas.critical(sign * radius, z)]
+            ]
+            edges = np.sort(np.hstack(np.broadcast_arrays(*columns)), axis=1)
+            middles = (edges[:, 1:] + edges[:, :-1]) / 2
+            facing = formulas.feasible(np.arctan2(y, x), radius, z, middles)
+            back = formulas.feasible(np.arctan2(-y, -x), -radius, z, -middles)
+            widths[start : start + _CHUNK] = (np.diff(edges) * (facing | back)).sum(axis=1)
+        return widths

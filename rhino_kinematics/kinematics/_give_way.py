@@ -7,9 +7,9 @@ import numpy as np
 
 from rhino_kinematics.kinematics._arrays import Angles, Array
 from rhino_kinematics.kinematics._closed_form import POSITION_SLACK, Lengths, tool_poses
-from rhino_kinematics.kinematics._dexterity import nearest_within, pitch_intervals, stances
+from rhino_kinematics.kinematics._dexterity import Dexterity, stances
 from rhino_kinematics.kinematics._poses import turn_between
-from rhino_kinematics.kinematics._travel import Travel, clamp
+from rhino_kinematics.kinematics._travel import Travel, clamp, nearest_within
 
 Attempt = tuple[float, float, float, float, float]
 """Orientation error, waist, signed radius, hand pitch and roll."""
@@ -42,32 +42,37 @@ def _stances_for_pose(travel: Travel, pose: Array, facing: Angles) -> list[tuple
     return [(math.remainder(waist, math.tau), 0.0) for waist in waists]
 
 
-def pose_attempts(lengths: Lengths, travel: Travel, pose: Array, facing: Angles) -> Iterator[Attempt]:
-    """Yield legal orientations, among them the nearest to the pose's. `facing` is its first branch.
+def pose_attempts(dexterity: Dexterity, pose: Array, facing: Angles, tolerance: float) -> Iterator[Attempt]:
+    """Yield legal orientations within `tolerance` of the pose's, among them the nearest.
 
     The nearest has the pitch and the roll each either at an end of its range or best for the other.
+    `facing` is the pose's first branch.
     """
+    lengths, travel = dexterity.lengths, dexterity.travel
     target, roll_range = pose[:3, :3], travel.limits.wrist_roll
     stops = roll_range if roll_range[1] - roll_range[0] < math.tau else ()
     for waist, radius in _stances_for_pose(travel, pose, facing):
-        if not travel.allows_waist(waist):
-            continue
         ax, ay, az = target[:, 2].tolist()
         wanted = [math.atan2(-math.cos(waist) * ax - math.sin(waist) * ay, -az)]
         wanted += [_best_pitch(lengths, target, waist, roll) for roll in stops]
-        for bounds in pitch_intervals(lengths, travel, radius, pose[2, 3]):
+        for bounds in dexterity.hand_pitches(waist, radius, float(pose[2, 3])):
             for pitch in {nearest_within(pitch, bounds) for pitch in wanted}:
+                if tolerance < min(abs(math.remainder(pitch - wanted[0], math.tau)), math.pi / 2):
+                    continue  # the approach vector alone is too far off
                 roll = nearest_within(_best_roll(lengths, target, waist, pitch), roll_range)
                 error = turn_between(target, _rotation(lengths, waist, pitch, roll))
-                yield error, waist, radius, pitch, math.remainder(roll, math.tau)
+                if error <= tolerance:
+                    yield error, waist, radius, pitch, math.remainder(roll, math.tau)
 
 
-def point_attempts(lengths: Lengths, travel: Travel, point: Array, seed: Angles) -> Iterator[Attempt]:
-    """Yield legal orientations at a point, among them the nearest to straight down. The roll stays."""
-    x, y, z = point.tolist()
-    roll = math.remainder(clamp(seed[4], travel.limits.wrist_roll), math.tau)
-    for waist, radius in stances(x, y, clamp(seed[0], travel.limits.waist)):
-        if travel.allows_waist(waist):
-            for bounds in pitch_intervals(lengths, travel, radius, z):
-                pitch = nearest_within(0.0, bounds)
-                yield abs(pitch), waist, radius, pitch, roll
+def point_attempts(dexterity: Dexterity, point: Array, seed: Angles) -> list[Attempt]:
+    """Return legal orientations at a point, among them the nearest to straight down. The roll stays."""
+    (x, y, z), limits = point.tolist(), dexterity.travel.limits
+    roll = math.remainder(clamp(seed[4], limits.wrist_roll), math.tau)
+    both = stances(x, y, clamp(seed[0], limits.waist))
+    found = [(*stance, 0.0) for stance in both if dexterity.formulas.feasible(*stance, z, 0.0)] or [
+        (*stance, nearest_within(0.0, bounds))
+        for stance in both
+        for bounds in dexterity.hand_pitches(*stance, z)
+    ]
+    return [(abs(pitch), waist, radius, pitch, roll) for waist, radius, pitch in found]

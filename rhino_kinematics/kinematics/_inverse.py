@@ -11,13 +11,13 @@ from rhino_kinematics._errors import InvalidInput, unknown_name
 from rhino_kinematics.kinematics._arrays import LARGEST, Angles, Array, as_array, as_number
 from rhino_kinematics.kinematics._branches import TILT_SLACK, Side, pose_solver
 from rhino_kinematics.kinematics._closed_form import FLOATS, POSITION_SLACK, Lengths, side_formula
-from rhino_kinematics.kinematics._dexterity import nearest_within
+from rhino_kinematics.kinematics._dexterity import Dexterity
 from rhino_kinematics.kinematics._give_way import Attempt, point_attempts, pose_attempts
 from rhino_kinematics.kinematics._limits import Limits
 from rhino_kinematics.kinematics._orientation import ORIENTATION_MODES, pointing_down, resolve_mode
 from rhino_kinematics.kinematics._poses import as_pose
-from rhino_kinematics.kinematics._refusal import refuse_point, refuse_pose
-from rhino_kinematics.kinematics._travel import Travel, clamp
+from rhino_kinematics.kinematics._refusal import Unreachable, branch_obstacle, refuse_point, refuse_pose
+from rhino_kinematics.kinematics._travel import Travel, clamp, nearest_within
 
 DEFAULT_SEED = (0.0, -math.pi / 2, math.pi / 2, 0.0, 0.0)
 """Upper arm upright, forearm level, tool down."""
@@ -48,7 +48,7 @@ class Solver:
 
     def __init__(self, lengths: Lengths, limits: Limits) -> None:
         self.lengths, self.travel = lengths, Travel(limits)
-        self.sides = pose_solver(lengths)
+        self.sides, self.dexterity = pose_solver(lengths), Dexterity(lengths, self.travel)
         self._side, self._limits = side_formula(lengths, FLOATS), limits
         folds = nearest_within(math.pi, limits.elbow)
         self._wrist_can_meet_shoulder = (
@@ -73,36 +73,42 @@ class Solver:
             return self._solve_pose(pointing_down(pose), start, 0.0, math.pi)
         return self._solve_pose(pose, start, tolerance, math.tau)
 
+    def explain(self, pose: Array, free_waist: float) -> list[tuple[Angles | None, Unreachable | None]]:
+        """Return the four branches of a pose, each with its angles if it exists and its fault if it has one."""
+        facing, back, _ = self.sides(pose, free_waist)
+        return [
+            (
+                tuple(self.travel.turned_in(branch)) if exists else None,
+                branch_obstacle(self.dexterity, pose[:3, 3], exists, branch),
+            )
+            for exists, *elbows in (facing, back)
+            for branch in elbows
+        ]
+
     def _solve_pose(self, pose: Any, seed: Angles, tolerance: float, roll_period: float) -> list[Solution]:
         facing, back, across = self.sides(pose, clamp(seed[0], self._limits.waist))
         error = math.asin(abs(across)) if -1.0 < across < 1.0 else math.pi / 2
         if error <= tolerance + TILT_SLACK:
             if solutions := self._ranked((facing, back), seed, roll_period, error):
                 return solutions
-            pose = as_pose(pose)
-            if self._may_give_way(pose, tolerance):
-                readings = [pose] if roll_period == math.tau else [pose, pose * (-1.0, -1.0, 1.0, 1.0)]
-                attempts = [
-                    attempt
-                    for reading in readings
-                    for attempt in pose_attempts(
-                        self.lengths, self.travel, reading, self.sides(reading, facing[1][0])[0][1]
-                    )
-                    if attempt[0] <= tolerance + TILT_SLACK
-                ]
-                if solutions := self._nearest(attempts, pose[2, 3], seed, roll_period):
-                    return solutions
-        raise refuse_pose(self.lengths, self.travel, as_pose(pose)[:3, 3], (facing, back), error, tolerance)
+            if solutions := self._give_way(as_pose(pose), seed, tolerance, roll_period):
+                return solutions
+        raise refuse_pose(self.dexterity, as_pose(pose)[:3, 3], (facing, back), error, tolerance)
 
-    @staticmethod
-    def _may_give_way(pose: Array, tolerance: float) -> bool:
-        return tolerance > 0.0 or math.hypot(pose[0, 3], pose[1, 3]) <= POSITION_SLACK
+    def _give_way(self, pose: Array, seed: Angles, tolerance: float, roll_period: float) -> list[Solution]:
+        """Return the solutions with the nearest legal orientation, when the nearest of all has none."""
+        half_turned = [] if roll_period == math.tau else [pose * (-1.0, -1.0, 1.0, 1.0)]
+        attempts: list[Attempt] = []
+        for reading in (pose, *half_turned):
+            (_, facing_up, _), _, _ = self.sides(reading, clamp(seed[0], self._limits.waist))
+            attempts += pose_attempts(self.dexterity, reading, facing_up, tolerance + TILT_SLACK)
+        return self._nearest(attempts, pose[2, 3], seed, roll_period)
 
     def _solve_point(self, point: Array, seed: Angles) -> list[Solution]:
-        attempts = point_attempts(self.lengths, self.travel, point, seed)
+        attempts = point_attempts(self.dexterity, point, seed)
         if solutions := self._nearest(attempts, point[2], seed, math.tau):
             return solutions
-        raise refuse_point(self.lengths, self.travel, point)
+        raise refuse_point(self.dexterity, point)
 
     def _nearest(
         self, attempts: Iterable[Attempt], height: float, seed: Angles, roll_period: float

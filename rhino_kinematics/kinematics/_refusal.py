@@ -8,10 +8,10 @@ import numpy as np
 from rhino_kinematics._errors import RhinoError
 from rhino_kinematics.kinematics._arrays import Angles, Array
 from rhino_kinematics.kinematics._branches import TILT_SLACK, Side
-from rhino_kinematics.kinematics._closed_form import ARRAYS, POSITION_SLACK, Lengths, side_formula, tool_poses
-from rhino_kinematics.kinematics._dexterity import critical_pitches, dexterity, nearest_within, stances
+from rhino_kinematics.kinematics._closed_form import ARRAYS, POSITION_SLACK, side_formula, tool_poses
+from rhino_kinematics.kinematics._dexterity import Dexterity, stances
 from rhino_kinematics.kinematics._limits import LIMIT_NAMES, LIMIT_SLACK
-from rhino_kinematics.kinematics._travel import Travel
+from rhino_kinematics.kinematics._travel import nearest_within
 from rhino_kinematics.kinematics._wording import in_degrees, in_millimetres, past_limit
 
 Cause = Literal["reach", "limit", "orientation"]
@@ -50,10 +50,9 @@ class Unreachable(RhinoError):
         return type(self), (self.cause, self.amount, self.limit, self.feasible_pitch)
 
 
-def branch_obstacle(
-    lengths: Lengths, travel: Travel, point: Array, exists: bool, branch: Angles
-) -> Unreachable | None:
+def branch_obstacle(dexterity: Dexterity, point: Array, exists: bool, branch: Angles) -> Unreachable | None:
     """Return what is wrong with one branch, if anything."""
+    lengths, travel = dexterity.lengths, dexterity.travel
     angles = np.array(travel.turned_in(branch))
     if not exists:
         return Unreachable("reach", math.dist(tool_poses(lengths, angles)[:3, 3], point))
@@ -63,22 +62,21 @@ def branch_obstacle(
 
 
 def refuse_pose(
-    lengths: Lengths,
-    travel: Travel,
+    dexterity: Dexterity,
     point: Array,
     sides: tuple[Side, Side],
     out_of_plane: float,
     tolerance: float,
 ) -> Unreachable:
     """Name the obstacle to a pose that has no legal solution, on the branch that is nearest to legal."""
-    pitches = dexterity(lengths, travel, point)
+    pitches = dexterity.at(point)
     if out_of_plane > tolerance + TILT_SLACK:
-        return Unreachable("orientation", out_of_plane) if pitches else refuse_point(lengths, travel, point)
+        return Unreachable("orientation", out_of_plane) if pitches else refuse_point(dexterity, point)
 
     branches = [(exists, branch) for exists, *elbows in sides for branch in elbows]
-    excess = travel.excess(list(np.array([branch for _, branch in branches]).T))
+    excess = dexterity.travel.excess(list(np.array([branch for _, branch in branches]).T))
     nearest = branches[int(excess.max(axis=1).argmin())]
-    obstacle = branch_obstacle(lengths, travel, point, *nearest) or Unreachable("orientation", out_of_plane)
+    obstacle = branch_obstacle(dexterity, point, *nearest) or Unreachable("orientation", out_of_plane)
 
     def pitch_change(pitch: float) -> float:
         return abs(math.remainder(pitch - asked, math.tau))
@@ -90,8 +88,9 @@ def refuse_pose(
     return Unreachable(obstacle.cause, obstacle.amount, obstacle.limit, other)
 
 
-def refuse_point(lengths: Lengths, travel: Travel, point: Array) -> Unreachable:
+def refuse_point(dexterity: Dexterity, point: Array) -> Unreachable:
     """Name the obstacle to a point that no pitch reaches, at the pitch that comes nearest."""
+    lengths, travel = dexterity.lengths, dexterity.travel
     d1, a2, a3, a4, d5 = lengths
     x, y, z = point.tolist()
     links, distance = (a2, a3, math.hypot(a4, d5)), math.hypot(x, y, z - d1)
@@ -99,11 +98,11 @@ def refuse_point(lengths: Lengths, travel: Travel, point: Array) -> Unreachable:
     if miss > POSITION_SLACK:
         return Unreachable("reach", miss)
 
-    side, roll, attempts = side_formula(lengths, ARRAYS), np.array([travel.limits.wrist_roll[0]]), []
+    side, roll, attempts = side_formula(lengths, ARRAYS), travel.limits.wrist_roll[0], []
     for waist, radius in stances(x, y, travel.limits.waist[0]):
-        critical = critical_pitches(lengths, travel.limits, np.array([radius]), np.array([z]))[0]
+        critical = [pitch for _, pitch in dexterity.formulas.critical(radius, z)]
         pitches = np.concatenate([critical, _PITCHES_TRIED])
-        exists, *elbows = side(np.array([waist]), radius, z, pitches, np.cos(pitches), np.sin(pitches), roll)
+        exists, *elbows = side(waist, radius, z, pitches, np.cos(pitches), np.sin(pitches), roll)
         attempts += [travel.excess(angles)[exists] for angles in elbows]
     excess = np.concatenate(attempts)
     if not len(excess):  # on the very rim, rounding may leave the wrist outside at every pitch

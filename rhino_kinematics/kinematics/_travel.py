@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from rhino_kinematics.kinematics._arrays import Angles, Array, Mask
+from rhino_kinematics.kinematics._arrays import Angles, Array
 from rhino_kinematics.kinematics._closed_form import ARRAYS, FLOATS, Maths, Value
 from rhino_kinematics.kinematics._limits import LIMIT_NAMES, LIMIT_SLACK, Limits, Range
 
@@ -14,6 +14,12 @@ def clamp(value: float, bounds: Range) -> float:
     """Return the value within `bounds` that is nearest to `value`."""
     low, high = bounds
     return low if value < low else high if value > high else value
+
+
+def nearest_within(angle: float, bounds: Range) -> float:
+    """Return the angle within `bounds` that is nearest to `angle` around the circle."""
+    middle = (bounds[0] + bounds[1]) / 2
+    return clamp(angle + math.tau * round((middle - angle) / math.tau), bounds)
 
 
 def _middle(low: float, high: float) -> float:
@@ -39,6 +45,7 @@ class Travel:
         ranges = [getattr(limits, name) for name in LIMIT_NAMES]
         self.limits = limits
         self._bounds = tuple((low - LIMIT_SLACK, high + LIMIT_SLACK) for low, high in ranges)
+        self._sums_first = (self._bounds[6], self._bounds[5], *self._bounds[:5])
         self._flat_bounds = tuple(end for bounds in self._bounds for end in bounds)
         self._middles = tuple(_middle(*bounds) for bounds in self._bounds[:5])
         self._off_centre = any(self._middles)
@@ -52,20 +59,21 @@ class Travel:
             for angle, middle in zip(angles, self._middles, strict=True)
         ]
 
-    def allows(self, angles: Sequence[Array]) -> Mask:
-        """Return where five columns of angles, once `turned_in`, are within every limit."""
+    def allows(self, angles: Sequence[Value]) -> Value:
+        """Return whether five angles, or columns of them, are within every limit once `turned_in`."""
         forearm = angles[1] + angles[2]
-        allowed = np.ones(forearm.shape, dtype=bool)
-        for column, (low, high) in zip((*angles, forearm, forearm + angles[3]), self._bounds, strict=True):
-            allowed &= column >= low
-            allowed &= column <= high
+        allowed: Value = True
+        for angle, (low, high) in zip((forearm + angles[3], forearm, *angles), self._sums_first, strict=True):
+            allowed &= (low <= angle) & (angle <= high)
+            if allowed is False:
+                break
         return allowed
 
     def allows_waist(self, waist: float) -> bool:
         """Return whether some whole turn of this waist angle is within its limits."""
         return bool(_turns(waist, math.tau, 0.0, self._bounds[0]))
 
-    def excess(self, angles: Sequence[Array]) -> Array:
+    def excess(self, angles: Sequence[Value]) -> Array:
         """Return `Limits.excess` for five columns of angles, each at its best whole turn."""
         return self.limits.excess(np.stack(np.broadcast_arrays(*self.turned_in(angles, ARRAYS)), axis=-1))
 

@@ -14,7 +14,6 @@ from rhino_kinematics.kinematics._batch import BatchSolution, solve_batch
 from rhino_kinematics.kinematics._chain import DHChain, DHLink
 from rhino_kinematics.kinematics._closed_form import Lengths, tool_poses
 from rhino_kinematics.kinematics._degeneracy import DEFAULT_NEARNESS, Degeneracy, degeneracies
-from rhino_kinematics.kinematics._dexterity import dexterity
 from rhino_kinematics.kinematics._inverse import Solution, Solver
 from rhino_kinematics.kinematics._limits import Limits
 from rhino_kinematics.kinematics._orientation import DEFAULT_ORIENTATION_MODE, DEFAULT_ORIENTATION_TOLERANCE
@@ -174,4 +173,4 @@ class XR3:
         Pitch runs from -pi to pi: 0 points the tool down, and -pi/2 away from the base axis. The list is
         empty if the point is unreachable.
         """
-        return dexterity(self._solver.lengths, self._solver.travel, as_array(point, (3,), "point"))
+        return self._solver.dexterity.at(as_array(point, (3,), "point"))

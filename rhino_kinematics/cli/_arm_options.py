@@ -1,0 +1,72 @@
+"""What the kinematics commands share: the arm's lengths, values with units, and ways to show angles."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import NoReturn
+
+from rhino_kinematics._errors import InvalidInput
+from rhino_kinematics.cli._quantities import LENGTH, Dimension, typed_quantity
+from rhino_kinematics.cli._table import add_table_options
+from rhino_kinematics.kinematics import XR3
+from rhino_kinematics.kinematics._closed_form import Lengths
+
+
+def quantity(dimension: Dimension) -> Callable[[str], float]:
+    """Return an argparse type that gives metres or radians."""
+
+    def convert(text: str) -> float:
+        try:
+            return typed_quantity(text, dimension)
+        except InvalidInput as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def add_arm_options(parser: argparse.ArgumentParser) -> None:
+    """Add the link lengths, and let values such as -90deg and -1e-3 through."""
+    # Before Python 3.14, argparse takes those for options, and has no public way to say otherwise.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser.epilog = "Bare numbers are millimetres and degrees; or write the unit: 0.25m, 25cm, 10in, 1.57rad."
+    parser.set_defaults(parser=parser)
+    group = parser.add_argument_group("link lengths")
+    for name in Lengths._fields:
+        default = getattr(XR3, name)
+        group.add_argument(
+            f"--{name}",
+            type=quantity(LENGTH),
+            default=default,
+            metavar="MM",
+            help=f"default {default * 1e3:g}",
+        )
+
+
+def add_format_options(parser: argparse.ArgumentParser, rows: str) -> None:
+    """Add the choice between one answer for people, one for scripts and a table."""
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--json", action="store_true", help="print JSON, in metres and radians")
+    choice.add_argument("--csv", metavar="FILE", help=f"convert a table of {rows}; - is standard input")
+    add_table_options(parser)
+
+
+def arm_from(options: argparse.Namespace) -> XR3:
+    """Return the arm that the options describe."""
+    return XR3(**{name: getattr(options, name) for name in Lengths._fields})
+
+
+def wrong_usage(options: argparse.Namespace, message: str) -> NoReturn:
+    """Stop as argparse does."""
+    parser: argparse.ArgumentParser = options.parser
+    parser.error(message)
+
+
+def figures(values: Iterable[float], decimals: int, width: int = 10) -> str:
+    """Line numbers up in columns, with no negative zero."""
+    return "".join(f"{round(value, decimals) + 0.0:>{width}.{decimals}f}" for value in values)
+
+
+def degrees(angles: Iterable[float]) -> list[float]:
+    """Convert from radians."""
+    return [math.degrees(angle) for angle in angles]
