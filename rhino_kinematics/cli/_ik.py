@@ -48,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mode",
         choices=ORIENTATION_MODES,
-        help=f"how to read the orientation (default {DEFAULT_ORIENTATION_MODE}; position_only if there is none)",
+        help=f"how to read the orientation (default {DEFAULT_ORIENTATION_MODE}; position_only without one)",
     )
     parser.add_argument(
         "--tolerance",
@@ -99,7 +99,7 @@ def _convert_file(arm: XR3, options: argparse.Namespace) -> int:
     with open_table(options.csv, *groups, encoding=options.encoding, decimal=options.decimal) as table:
         if "qw" in table.names and "roll" in table.names:
             raise InvalidInput(
-                f"line {table.header_line}: both a quaternion and roll, pitch, yaw give the orientation; keep one"
+                f"line {table.header_line}: keep either the quaternion or roll, pitch, yaw, not both"
             )
         mode, seed = _mode(options, len(table.names) > 3), options.seed and tuple(options.seed)
         if len(table.names) == 3 and table.other_names and not options.mode:

@@ -40,7 +40,7 @@ class Header(NamedTuple):
 
 
 def named_column(cell: str, columns: Sequence[Column]) -> tuple[Column, str] | None:
-    """Return the column whose name starts a header cell, and the rest of the cell: its unit, if all is well."""
+    """Return the column whose name starts a header cell, and the rest of the cell: normally its unit."""
     words = "_".join(filter(None, _SEPARATORS.split(cell.lower().lstrip("#% ")))) + "_"
     for column in columns:
         for name in (column.name, *column.aliases):

@@ -84,7 +84,7 @@ def evident_decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def with_decimal_point(cell: str, mark: str, mark_was_stated: bool) -> str:
-    """Rewrite a number with a decimal point and no thousands separators. `mark` is the file's decimal mark."""
+    """Rewrite a number with a decimal point and no thousands separators, given the file's decimal mark."""
     if grouped := _GROUPED.match(cell):
         separator = grouped[1]
         if not _COULD_BE_THOUSANDS.match(cell) or (separator != mark and mark_was_stated):

@@ -33,7 +33,7 @@ def survey(arm: XR3, points: Array) -> tuple[Array, Array]:
     """Return, for (..., 3) points, the degrees of feasible pitch, and 1 where the tool can point down."""
     flat = points.reshape(-1, 3)
     near = np.linalg.norm(flat - (0.0, 0.0, arm.d1), axis=1) <= _reach(arm)
-    poses = np.tile(np.diag([1.0, -1.0, -1.0, 1.0]), (np.count_nonzero(near), 1, 1))
+    poses = np.tile(np.diag([1.0, -1.0, -1.0, 1.0]), (int(near.sum()), 1, 1))
     poses[:, :3, 3] = flat[near]
     widths, down = np.zeros((2, len(flat)))
     widths[near] = np.degrees(arm._solver.dexterity.widths(flat[near]))

@@ -74,7 +74,7 @@ class Solver:
         return self._solve_pose(pose, start, tolerance, math.tau)
 
     def explain(self, pose: Array, free_waist: float) -> list[tuple[Angles | None, Unreachable | None]]:
-        """Return the four branches of a pose, each with its angles if it exists and its fault if it has one."""
+        """Return the four branches of a pose, each with its angles if it exists and its fault if any."""
         facing, back, _ = self.sides(pose, free_waist)
         return [
             (
