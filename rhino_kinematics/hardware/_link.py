@@ -1,7 +1,7 @@
 """The serial line as the protocols use it: bytes with time-outs, and one kind of error."""
 
 import math
-import termios
+import sys
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
@@ -12,6 +12,13 @@ READ_SLICE = 0.025  # s; a port's own time-out, fixed because a pseudo-terminal 
 _MOST_NOISE = 4096  # bytes
 
 _T = TypeVar("_T")
+
+if sys.platform == "win32":
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+else:
+    import termios
+
+    PORT_ERRORS = (OSError, termios.error)
 
 
 class LinkError(RhinoError):
@@ -90,5 +97,5 @@ class Link:
     def _guarded(self, operation: Callable[[], _T]) -> _T:
         try:
             return operation()
-        except (OSError, termios.error) as error:
+        except PORT_ERRORS as error:
             raise LinkError(f"the connection to {self.name} broke ({error}): check the cable") from error

@@ -3,16 +3,17 @@
 import contextlib
 import errno
 import os
-import termios
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 import serial
 from serial.tools import list_ports
 
-from rhino_kinematics.hardware._link import READ_SLICE, LinkError
+from rhino_kinematics.hardware._link import PORT_ERRORS, READ_SLICE, LinkError
 
 _WRITE_TIMEOUT = 0.3  # s
+_OPENING_ERRORS = (*PORT_ERRORS, ValueError)
 
 
 @dataclass(frozen=True)
@@ -42,14 +43,16 @@ def open_port(name: str, framing: Framing) -> serial.Serial:
             write_timeout=None if name.startswith("rfc2217:") else _WRITE_TIMEOUT,
             exclusive=True if is_device else None,
         )
-    except (OSError, ValueError, termios.error) as error:
+    except _OPENING_ERRORS as error:
         raise LinkError(_explain(name, error)) from error
-    if is_device:
+    if is_device and sys.platform != "win32":
         _tune(port)
     return port
 
 
 def _tune(port: serial.Serial) -> None:
+    import termios
+
     # pyserial leaves parity unchecked. Dropping a damaged byte turns a wrong answer into a missing one.
     with contextlib.suppress(termios.error):
         attributes = termios.tcgetattr(port.fileno())

@@ -61,6 +61,8 @@ class Line:
 
     def _queue(self, queue: deque[tuple[float, int]], data: bytes, now: float, tamper: Tamper | None) -> None:
         time = max(now, queue[-1][0]) if queue else now
-        for byte in data if tamper is None else [changed for byte in data for changed in tamper(byte)]:
+        if tamper:
+            data = bytes(changed for byte in data for changed in tamper(byte))
+        for byte in data:
             time += self.device.byte_time
             queue.append((time, byte))

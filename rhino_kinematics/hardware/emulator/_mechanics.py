@@ -1,6 +1,7 @@
 """The emulated arm itself: motors of finite speed, chains, switches, hard stops and the table."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from rhino_kinematics.hardware._transmission import GRIPPER_MOTOR, Transmission
@@ -68,6 +69,8 @@ class Mechanics:
         self.lowest_tip = math.inf
         """The least height above the table that the fingertips have had."""
         self.stop_hits = 0
+        self.observers: list[Callable[[], None]] = []
+        """Each is called after every step in which the arm moved."""
 
         offsets = zip(transmission.switch_pose, _START_OFFSETS, strict=True)
         start = model.start or [angle + math.radians(offset) for angle, offset in offsets]
@@ -110,6 +113,9 @@ class Mechanics:
             until = min(now, self.time + _LONGEST_STEP)
             moved = self._step(until - self.time)
             self.time = until if moved else now
+            if moved:
+                for observer in self.observers:
+                    observer()
 
     def _step(self, seconds: float) -> bool:
         wanted = list(self.positions)
