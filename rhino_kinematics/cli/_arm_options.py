@@ -4,6 +4,7 @@ import argparse
 import math
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import NoReturn
 
 from rhino_kinematics._errors import InvalidInput
@@ -26,21 +27,16 @@ def quantity(dimension: Dimension) -> Callable[[str], float]:
 
 
 def add_arm_options(parser: argparse.ArgumentParser) -> None:
-    """Add the link lengths, and let values such as -90deg and -1e-3 through."""
+    """Add the options that describe the arm, and let values such as -90deg and -1e-3 through."""
     # Before Python 3.14, argparse takes those for options, and has no public way to say otherwise.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.epilog = "Bare numbers are millimetres and degrees; or write the unit: 0.25m, 25cm, 10in, 1.57rad."
     parser.set_defaults(parser=parser)
-    group = parser.add_argument_group("link lengths")
+    group = parser.add_argument_group("the arm")
+    group.add_argument("--config-file", metavar="FILE", help="take lengths and limits from a parameter file")
     for name in Lengths._fields:
-        default = getattr(XR3, name)
-        group.add_argument(
-            f"--{name}",
-            type=quantity(LENGTH),
-            default=default,
-            metavar="MM",
-            help=f"default {default * 1e3:g}",
-        )
+        meaning = f"DH length (default {getattr(XR3, name) * 1e3:g})"
+        group.add_argument(f"--{name}", type=quantity(LENGTH), metavar="MM", help=meaning)
 
 
 def add_format_options(parser: argparse.ArgumentParser, rows: str) -> None:
@@ -52,8 +48,14 @@ def add_format_options(parser: argparse.ArgumentParser, rows: str) -> None:
 
 
 def arm_from(options: argparse.Namespace) -> XR3:
-    """Return the arm that the options describe."""
-    return XR3(**{name: getattr(options, name) for name in Lengths._fields})
+    """Return the default arm or the config file's, with any typed lengths laid over it."""
+    arm = XR3()
+    if options.config_file is not None:
+        from rhino_kinematics.settings._settings import Settings  # slow to import, and seldom needed
+
+        arm = Settings({"config_file": options.config_file}).envelope.arm
+    typed = {name: getattr(options, name) for name in Lengths._fields}
+    return replace(arm, **{name: length for name, length in typed.items() if length is not None})
 
 
 def wrong_usage(options: argparse.Namespace, message: str) -> NoReturn:

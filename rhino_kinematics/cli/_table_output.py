@@ -10,8 +10,8 @@ from rhino_kinematics._errors import RhinoError
 from rhino_kinematics.cli._table import Table
 
 _NUMBER = re.compile(r"[+-]?[0-9.,]+(?:[eE][+-]?[0-9]+)?")
-# A spreadsheet set to another delimiter starts a new cell after a semicolon or a tab, quoted or not.
-_FORMULA_START = re.compile(r"(?:^|(?<=[;\t]))(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+# A spreadsheet set to another delimiter starts a new cell after any of these, quoted or not.
+_FORMULA_START = re.compile(r"(?:^|(?<=[;\t\n]))(?=[\s\"]*[=+\-@\uff1d\uff0b\uff0d\uff20])")
 
 
 def as_inert_text(text: str) -> str:

@@ -74,7 +74,7 @@ def _draw(figure: Any, arm: XR3, height: float) -> None:
     side.plot(x, z, "o-", color="black", markersize=3, label="arm")
     side.plot([], [], color=_DOWN_COLOUR, label="edge of reach with the tool straight down")
     top.plot(x, y, "o-", color="black", markersize=3)
-    figure.legend(loc="lower center", ncol=3, frameon=False)
+    side.legend(loc="lower left", fontsize="small", frameon=False)
     figure.colorbar(image, ax=[side, top], shrink=0.8, label="dexterity: range of pitch (degrees)")
 
 
@@ -89,7 +89,7 @@ def run(options: argparse.Namespace) -> int:
         raise RhinoError(
             "drawing needs matplotlib: install python3-matplotlib, or matplotlib with pip"
         ) from None
-    figure = Figure(figsize=(11, 5.4), dpi=100, layout="constrained")
+    figure = Figure(figsize=(11, 5), dpi=100, layout="constrained")
     _draw(figure, arm, as_number(options.height, "--height"))
     try:
         figure.savefig(path)

@@ -57,6 +57,9 @@ def branch_obstacle(dexterity: Dexterity, point: Array, exists: bool, branch: An
     if not exists:
         return Unreachable("reach", math.dist(tool_poses(lengths, angles)[:3, 3], point))
     excess = travel.limits.excess(angles)
+    if excess[:5].max() > LIMIT_SLACK:
+        # A sum of stray joints can be off by a whole turn, which would explain nothing.
+        excess[5:][np.abs(np.cumsum(angles[1:4])[1:]) > math.pi] = 0.0
     worst = int(excess.argmax())
     return Unreachable("limit", excess[worst], LIMIT_NAMES[worst]) if excess[worst] > LIMIT_SLACK else None
 
