@@ -1,0 +1,10 @@
+"""The kinematics node and the driver. With no `serial_port` the arm is emulated."""
+
+from launch import LaunchDescription
+
+from rhino_kinematics.ros._launch_actions import describe
+from rhino_kinematics.settings._launch import ARGUMENTS, KNOWN_NAMES, nodes_to_start
+
+
+def generate_launch_description() -> LaunchDescription:
+    return describe(__file__, ARGUMENTS, KNOWN_NAMES, nodes_to_start)

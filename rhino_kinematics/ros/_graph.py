@@ -1,0 +1,17 @@
+"""The names and the qualities of service that more than one node must agree on."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+TRAJECTORY_TOPIC = "joint_trajectory_controller/joint_trajectory"
+TRAJECTORY_ACTION = "joint_trajectory_controller/follow_joint_trajectory"
+GRIPPER_ACTION = "gripper_controller/gripper_cmd"
+DRIVER_STATE_TOPIC = "rhino_driver/state"
+TRUTH_TOPIC = "rhino_emulator/joint_states"
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+LATCHED_HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""For listening to a latched topic without missing a message, or one of several publishers."""
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Hears reliable and best-effort publishers alike, and builds no queue."""
+RECENT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""As NEWEST, for a topic that several publishers share."""

@@ -1,0 +1,36 @@
+"""The node `rhino_kinematics`: targets in, joint commands and tf out."""
+
+from diagnostic_msgs.msg import DiagnosticStatus
+
+from rhino_kinematics.ros._arm_state import ArmState
+from rhino_kinematics.ros._description import Description
+from rhino_kinematics.ros._fk_service import FkService
+from rhino_kinematics.ros._frames import Frames
+from rhino_kinematics.ros._ik_service import IkService
+from rhino_kinematics.ros._messages import diagnostic
+from rhino_kinematics.ros._mover import Mover
+from rhino_kinematics.ros._node import ConfiguredNode
+from rhino_kinematics.ros._target_status import TargetStatus
+from rhino_kinematics.ros._targets import Targets
+from rhino_kinematics.settings._parameters import KINEMATICS_NODE
+
+
+class KinematicsNode(ConfiguredNode):
+    """Joins the parts; each lives on through its subscriptions and services."""
+
+    def __init__(self) -> None:
+        super().__init__(KINEMATICS_NODE)
+        self._state, frames, self._status = ArmState(self), Frames(self), TargetStatus(self)
+        Description(self, self._state)
+        mover = Mover(self, self._state, self._status)
+        Targets(self, frames, self._state, self._status, mover.move_to)
+        FkService(self, frames, self._state)
+        IkService(self, frames, self._state)
+        self.every(1.0, self._diagnose)
+
+    def _diagnose(self) -> None:
+        obstacle = self._state.obstacle()
+        level = DiagnosticStatus.WARN if obstacle else DiagnosticStatus.OK
+        self.publish_diagnostics(
+            diagnostic(level, "targets", obstacle or "taking targets", self._status.counts)
+        )
