@@ -3,12 +3,12 @@
 import argparse
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NoReturn
 
 from rhino_kinematics._errors import InvalidInput
-from rhino_kinematics.cli._quantities import LENGTH, Dimension, typed_quantity
+from rhino_kinematics.cli._quantities import LENGTH, Dimension, split_quantity, typed_quantity
 from rhino_kinematics.cli._table import add_table_options
 from rhino_kinematics.kinematics import XR3
 from rhino_kinematics.kinematics._closed_form import Lengths
@@ -19,11 +19,21 @@ def quantity(dimension: Dimension) -> Callable[[str], float]:
 
     def convert(text: str) -> float:
         try:
+            if dimension is LENGTH:
+                refuse_bare_metres([text])
             return typed_quantity(text, dimension)
         except InvalidInput as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return convert
+
+
+def refuse_bare_metres(texts: Sequence[str]) -> None:
+    """Refuse lengths without a unit that together come to under a millimetre: they were meant as metres."""
+    numbers, units = zip(*map(split_quantity, texts), strict=True)
+    if 0.0 < math.hypot(*numbers) < 1.0 and not any(units):
+        in_metres = " ".join(f"{text}m" for text in texts)
+        raise InvalidInput(f"bare numbers are millimetres; for metres write {in_metres}")
 
 
 def add_arm_options(parser: argparse.ArgumentParser) -> None:

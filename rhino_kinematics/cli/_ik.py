@@ -1,7 +1,6 @@
 """`rhino ik`: the joint angles that put the tool on a target."""
 
 import argparse
-import math
 import sys
 from collections.abc import Mapping
 
@@ -12,10 +11,11 @@ from rhino_kinematics.cli._arm_options import (
     arm_from,
     degrees,
     quantity,
+    refuse_bare_metres,
     wrong_usage,
 )
 from rhino_kinematics.cli._ik_report import Report
-from rhino_kinematics.cli._quantities import ANGLE, LENGTH, PLAIN, split_quantity, typed_quantity
+from rhino_kinematics.cli._quantities import ANGLE, LENGTH, PLAIN, typed_quantity
 from rhino_kinematics.cli._table import Column, open_table
 from rhino_kinematics.cli._table_output import convert_table
 from rhino_kinematics.kinematics import JOINT_NAMES, XR3
@@ -70,12 +70,10 @@ def _typed_pose(options: argparse.Namespace) -> Array:
     if len(options.position) != 3:
         wrong_usage(options, f"expected X Y Z, not {len(options.position)} values")
     try:
+        refuse_bare_metres(options.position)
         position = [typed_quantity(text, LENGTH) for text in options.position]
     except InvalidInput as error:
         wrong_usage(options, f"argument X Y Z: {error}")
-    if 0.0 < math.hypot(*position) < 1e-3 and not any(split_quantity(text)[1] for text in options.position):
-        in_metres = " ".join(f"{text}m" for text in options.position)
-        wrong_usage(options, f"bare numbers are millimetres; for metres write {in_metres}")
     if options.rpy:
         return pose_from_rpy(position, options.rpy)
     return pose_from_xyzw(position, options.quaternion or _TOOL_DOWN)

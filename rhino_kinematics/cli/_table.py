@@ -43,7 +43,7 @@ class Table:
         with suppress(InvalidInput):  # the head may end inside a quoted cell
             sample.extend(cells for _, cells in self._records(head[header.line :]))
         used = [placed.position for placed in self._placed]
-        if sample and all(self._is_unit(sample[0][placed.position], placed) for placed in self._placed[:3]):
+        if sample and any(self._is_unit(sample[0][placed.position], placed) for placed in self._placed):
             raise InvalidInput(f"line {header.line}: units belong in the header, as in x_mm, not below it")
         usual_mark = "," if header.delimiter == ";" else "."
         evident_mark = evident_decimal_mark(cells[position] for cells in sample for position in used)

@@ -10,7 +10,7 @@ from rhino_kinematics._errors import InvalidInput, quoted
 from rhino_kinematics.cli._quantities import Dimension, unit_size
 
 _DELIMITERS = ",;\t|"
-_SEPARATORS = re.compile(r"[\s_./()\[\],\-\ufeff\u200b]+|(?=°)")
+_SEPARATORS = re.compile(r"[\s_./()\[\],\-\ufeff\u200b\uff08\uff09]+|(?=°)")
 
 
 class Column(NamedTuple):

@@ -24,7 +24,7 @@ codecs.register_error("rhino_mark", lambda error: (_UNDECODABLE, getattr(error, 
 
 _COULD_BE_THOUSANDS = re.compile(r"[+\-\N{MINUS SIGN}]?[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9.,eE])")
 _GROUPED = re.compile(
-    r"[+\-\N{MINUS SIGN}]?[1-9][0-9]{0,2}([.,' \xa0\u202f\u2019])[0-9]{3}(?:\1[0-9]{3})*(?!\1|[0-9])"
+    r"[+\-\N{MINUS SIGN}]?[1-9][0-9]{0,2}([.,' \xa0\u202f\u2019])[0-9]{3}(?:\1[0-9]{3})*(?!\1|[0-9eE])"
 )
 _FRACTION = re.compile(r"[+\-\N{MINUS SIGN}]?[0-9]*([.,])[0-9]+(?![0-9.,])")
 
