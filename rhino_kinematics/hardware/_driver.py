@@ -52,6 +52,12 @@ class Driver:
         self.status = Status(State.DISCONNECTED, self._link_problem)
         self.rounds = 0
 
+    @property
+    def repeats(self) -> int:
+        """How many exchanges have had to be repeated since the port was opened."""
+        link = self._link
+        return link.repeats if link else 0
+
     def home(self) -> Future[str]:
         """Find the switches. The future holds a report, or the RhinoError that ended the attempt."""
         report: Future[str] = Future()
@@ -88,7 +94,7 @@ class Driver:
 
     def cancel(self, which: Future[Outcome] | None = None) -> None:
         """End one command, or whatever trajectory runs. Later commands are accepted."""
-        self._answer(lambda: self._session and self._session.cancel(which), urgent=True)
+        self._answer(lambda: self._connected().cancel(which), urgent=True)
 
     def close(self) -> None:
         """Make `run` stop the motors, release the port and return."""
@@ -105,6 +111,8 @@ class Driver:
                 with contextlib.suppress(RhinoError):
                     self._session.halt("the driver is shutting down")
             self._disconnect("the driver has shut down")
+            self._serve_requests()
+            self._publish()
 
     def tick(self) -> None:
         """Wait for the next round, unless a request is urgent, and run it."""
@@ -124,8 +132,7 @@ class Driver:
         self._publish()
 
     def _round(self) -> None:
-        while self._requests:
-            self._requests.popleft()()
+        self._serve_requests()
         now = self._clock.now()
         if self._session is None:
             if now >= self._next_round:
@@ -134,9 +141,13 @@ class Driver:
         period = self._session.period
         # The schedule does not drift, but after a delay it does not rush to catch up either.
         self._next_round = max(min(self._next_round, now) + period, now + 0.8 * period)
-        seconds, self._last_round = min(now - self._last_round, 3 * period), now
+        seconds, self._last_round = now - self._last_round, now
         self._session.step(seconds, self._urgent.is_set)
         self.rounds += 1
+
+    def _serve_requests(self) -> None:
+        while self._requests:
+            self._requests.popleft()()
 
     def _connect(self) -> None:
         self._link = self._open_link()
@@ -148,6 +159,7 @@ class Driver:
             self._session.home(Future())
         # Only the first time: an arm whose cable comes back must not start moving by itself.
         self._home_on_start = False
+        self._last_round = self._clock.now()
 
     def _disconnect(self, problem: str) -> None:
         if self._session:
@@ -198,7 +210,11 @@ class Driver:
         def start() -> None:
             status = self._current_status()
             if status.state is State.READY:
-                command(self._connected())
+                try:
+                    command(self._connected())
+                except RhinoError as problem:
+                    outcome.set_result(Outcome(Result.ABORTED, str(problem)))
+                    raise
             else:
                 outcome.set_result(Outcome(Result.ABORTED, status.refusal))
 

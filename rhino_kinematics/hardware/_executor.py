@@ -11,9 +11,12 @@ from rhino_kinematics.hardware._servo import Servo
 from rhino_kinematics.hardware._settings import DriverSettings
 from rhino_kinematics.hardware._transmission import GRIPPER_MOTOR
 from rhino_kinematics.kinematics._poses import Array
+from rhino_kinematics.motion._envelope import UnsafeMove
 from rhino_kinematics.motion._links import ALL_JOINTS
 
 _REPLACED = Outcome(Result.REPLACED, "replaced by a newer command")
+_LONGEST_LEAD_IN = math.radians(2)  # a shorter one needs no check
+_PAUSE = 0.2  # s that a controller with a lookahead loses between two moves
 
 
 class Executor:
@@ -25,11 +28,9 @@ class Executor:
         self._move: Move | None = None
         self._grip: Future[Outcome] | None = None
         self._gripper_target = math.nan
-
-    @property
-    def idle(self) -> bool:
-        """Whether nothing is being carried out."""
-        return self._move is None and self._grip is None
+        self._due = 0.0
+        self.speed = settings.limits.speed
+        """Of the fastest motor, on the way to the last set-point."""
 
     def joints(self, counts: Array) -> Array:
         """Joint positions for the controller's counts."""
@@ -42,11 +43,25 @@ class Executor:
     def follow(self, move: Move) -> None:
         """Start `move` in place of the one that runs."""
         servo = self._servo
-        move.begin(self.zero, servo.controller.resolution, servo.setpoint, moving=self._move is not None)
+        moving = self._move is not None
+        move.place(self.zero, servo.controller.resolution)
+        joined = move.join(servo.setpoint, moving)
+        if servo.controller.lookahead and self._angle_to(joined) > _LONGEST_LEAD_IN:
+            servo.halt()
+            joined = move.join(servo.setpoint, moving)
+        if self._angle_to(joined) > _LONGEST_LEAD_IN:
+            try:
+                lead_in = np.linspace(servo.setpoint[:5], joined, 100) - self.zero[:5]
+                self._settings.envelope.check(self._settings.transmission.joints(lead_in))
+            except UnsafeMove as refusal:
+                self.cancel(None, _REPLACED)
+                move.outcome.set_result(Outcome(Result.ABORTED, str(refusal)))
+                return
+        move.begin(servo.setpoint)
         self._end_move(_REPLACED)
         if move.has_gripper:
             self._end_grip(_REPLACED)
-        self._move, self._gripper_target = move, math.nan
+        self._move, self._gripper_target, self._due = move, math.nan, 0.0
 
     def grip(self, gap: float, outcome: Future[Outcome]) -> None:
         """Start moving the fingers to `gap`."""
@@ -73,10 +88,24 @@ class Executor:
 
     def advance(self, seconds: float) -> Array:
         """The arm's set-point for the end of the next round."""
-        if self._move is None or not self._servo.keeping_up():
+        move, controller = self._move, self._servo.controller
+        if move is None:
             return self._servo.setpoint[:5]
-        counts = self._move.advance(seconds)
-        if self._move.has_gripper and counts[GRIPPER_MOTOR] != self._gripper_target:
+        # Time that was lost is not made up for, beyond the pause between two straight moves.
+        self._due = min(self._due + seconds, move.elapsed + _PAUSE)
+        if not self._servo.keeping_up() or (move.has_gripper and self._gripper_lags()):
+            return self._servo.setpoint[:5]
+        if not controller.lookahead:
+            counts = move.advance(min(seconds, 3 * controller.period))
+        elif move.elapsed - self._due > _PAUSE:
+            return self._servo.setpoint[:5]
+        else:
+            counts = move.advance(move.straight_time(controller.lookahead))
+            if angle := self._angle_to(counts[:5]):
+                self.speed = min(
+                    angle / max(move.elapsed - self._due - _PAUSE, 1e-3), self._settings.limits.speed
+                )
+        if move.has_gripper and counts[GRIPPER_MOTOR] != self._gripper_target:
             self._steer_gripper(float(counts[GRIPPER_MOTOR]))
         return counts[:5]
 
@@ -92,6 +121,14 @@ class Executor:
                     self._servo.halt()
                 self._end_move(outcome)
 
+    def _angle_to(self, counts: Array) -> float:
+        """The most that a motor turns from the set-point to `counts`."""
+        return float(abs((counts - self._servo.setpoint[:5]) / self._settings.transmission.scales[:5]).max())
+
+    def _gripper_lags(self) -> bool:
+        gripper = self._gripper
+        return gripper.moving and abs(self._gripper_target - gripper.counts) > gripper.reach
+
     def _steer_gripper(self, target: float) -> None:
         # Once the fingers hold something, the rest of the closing is not pushed into it.
         held_at = self._gripper.counts
@@ -102,7 +139,7 @@ class Executor:
     def _verdict(self, move: Move) -> Outcome | None:
         servo, size = self._servo, len(move.goal)
         if np.isfinite(move.tolerances.path).any():
-            errors = (self.joints(servo.setpoint) - self.joints(servo.reading.counts))[:size]
+            errors = (self.joints(servo.reference) - self.joints(servo.reading.counts))[:size]
             if problem := _worst(errors, move.tolerances.path[:size]):
                 return Outcome(Result.STRAYED, f"{problem} off the path")
         late = move.age > move.deadline

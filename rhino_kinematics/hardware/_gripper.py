@@ -18,9 +18,12 @@ class Gripper:
         self._speed = abs(scale) * settings.limits.gripper_speed
         self._closing = -math.copysign(1, scale)
         self._squeeze = settings.squeeze_counts
+        self.reach = servo.settle_counts + _NEAR
+        """How far the set-point may be ahead of the motor."""
         self._target: float | None = None
         self._pushed_for = 0.0
         self._squeezing = False
+        self._grasp: float | None = None
         self.stalled = False
         """The last move ended against something."""
 
@@ -38,21 +41,20 @@ class Gripper:
         """Start a move, or shift the target of the one that runs."""
         if not self.moving:
             self._pushed_for = 0.0
-        self._target, self.stalled, self._squeezing = counts, False, False
+        self._target, self.stalled, self._squeezing, self._grasp = counts, False, False, None
 
     def stop(self) -> None:
-        """Give up the move and keep the set-point, so that what is held stays held."""
-        self._target, self._squeezing = None, False
+        """Give up the move. What is held stays held."""
+        self._target = None
 
     def advance(self, seconds: float) -> float:
         """The set-point for the end of the next round."""
         servo = self._servo
         setpoint = float(servo.setpoint[GRIPPER_MOTOR])
         if self._squeezing:
-            self._squeezing = False
-            return setpoint + self._closing * self._squeeze
+            self._squeezing, self._grasp = False, setpoint + self._closing * self._squeeze
         if self._target is None:
-            return setpoint
+            return self._resting(setpoint)
 
         error = self._target - self.counts
         self._pushed_for += seconds
@@ -62,7 +64,7 @@ class Gripper:
         elif stuck and abs(setpoint - self.counts) > _NEAR:
             self.stalled = True
         else:
-            reach, step = servo.settle_counts + _NEAR, self._speed * seconds
+            reach, step = self.reach, self._speed * seconds
             setpoint = min(max(self._target, setpoint - step), setpoint + step)
             return min(max(setpoint, self.counts - reach), self.counts + reach)
         self._target = None
@@ -71,3 +73,10 @@ class Gripper:
         # The gears are brittle: take the whole push back, then add a light one.
         self._squeezing = error * self._closing > 0
         return self.counts
+
+    def _resting(self, setpoint: float) -> float:
+        if self._grasp is not None:
+            return self._grasp
+        # A move that was given up may have left the fingers pushing.
+        pushing = abs(setpoint - self.counts) > _NEAR and self._servo.still_for()[GRIPPER_MOTOR] >= STALL_TIME
+        return self.counts if pushing else setpoint

@@ -15,11 +15,12 @@ from rhino_kinematics.hardware._gripper import Gripper
 from rhino_kinematics.hardware._servo import Servo
 from rhino_kinematics.hardware._settings import DriverSettings
 from rhino_kinematics.hardware._transmission import GRIPPER_MOTOR, motor_name
-from rhino_kinematics.kinematics._poses import Array
+from rhino_kinematics.kinematics._arrays import Array, Mask
 
 WAIST, SHOULDER, ELBOW, PITCH, ROLL = range(5)
 _WIDEST_ZONE = np.radians([60, 25, 25, 25, 70])
 _LONGEST_ROUND = 0.1  # s of travel; with more, a narrow zone could pass between two readings
+_BACKING_STEP = 3  # counts
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,13 @@ class Homing:
         self._servo, self._gripper, self._hint = servo, gripper, hint
         self._transmission = settings.transmission
         self._scales = settings.transmission.scales[:5]
-        self._speeds = abs(self._scales) * settings.homing_speed
         self._setpoint = servo.setpoint[:5].copy()
         self._seconds = 0.0
         self._zero = np.zeros(6)
         self._tasks = [self._home_arm(), self._home_gripper()]
+        self.speed = settings.homing_speed
+        self.searching: int | None = None
+        """The motor whose switch is being looked for, from a round before it starts to turn."""
         self.zero: Array | None = None
 
     def advance(self, seconds: float) -> Array:
@@ -66,7 +69,9 @@ class Homing:
         Raises:
             HomingFailed: With the name of the switch.
         """
-        self._seconds = min(seconds, _LONGEST_ROUND)
+        self._seconds = self._servo.controller.lookahead or min(seconds, _LONGEST_ROUND)
+        if self._servo.reading.switches is None:
+            return self._setpoint.copy()
         self._tasks = [task for task in self._tasks if next(task, True) is None]
         if not self._tasks:
             self.zero = self._zero
@@ -77,18 +82,20 @@ class Homing:
         return self._servo.reading.counts[:5]
 
     @property
-    def _pressed(self) -> Array:
+    def _pressed(self) -> Mask:
         return np.array(self._servo.reading.switches, bool)
 
     def _home_arm(self) -> Iterator[None]:
-        yield
-        outside, inward = np.zeros(5), np.zeros(5)
+        near_edge, inward = np.zeros(5), np.zeros(5)
         for motor, legs in _SEARCHES.items():
-            outside[motor], inward[motor] = yield from self._find_edge(motor, self._with_hint(motor, legs))
+            self.searching = motor
+            yield
+            near_edge[motor], inward[motor] = yield from self._find_edge(motor, self._with_hint(motor, legs))
+        self.searching = None
         # Both edges are met from outside, so that the switch's hysteresis and the backlash cancel.
-        first_edge = yield from self._creep_in(outside, inward)
-        outside = yield from self._cross(inward)
-        second_edge = yield from self._creep_in(outside, -inward)
+        first_edge = yield from self._creep_in(near_edge, inward)
+        near_edge = yield from self._cross(inward)
+        second_edge = yield from self._creep_in(near_edge, -inward)
         self._zero[:5] = (first_edge + second_edge) / 2
         yield from self._go_to(self._zero[:5])
         self._refuse(~self._pressed, "the home switch of {} is open in the middle of its zone")
@@ -97,95 +104,103 @@ class Homing:
         if self._hint is None or legs is not _EITHER_SIDE:
             return legs
         degrees = math.degrees((self._hint[motor] - self._counts[motor]) / self._scales[motor])
+        degrees = min(max(degrees, -360), 360)
         return (_Leg(degrees + math.copysign(legs[0].degrees, degrees)), *legs)
 
     def _find_edge(self, motor: int, legs: Sequence[_Leg]) -> Generator[None, None, tuple[float, float]]:
-        """Turn until the switch changes. Returns a point just outside the zone, and the way in."""
+        """Turn until the switch changes. Returns a point near the edge, and the way into the zone."""
         began_pressed = self._pressed[motor]
         if began_pressed:
             # It must be seen to open: trusting a stuck switch would send the next joint down blindly.
             widest = math.degrees(_WIDEST_ZONE[motor])
             legs = [_Leg(math.copysign(widest, legs[0].degrees), legs[0].followers)]
         for leg in legs:
-            direction = np.zeros(5)
-            direction[[motor, *leg.followers]] = math.copysign(1, leg.degrees)
-            direction *= np.sign(self._scales)
-            end = self._setpoint[motor] + math.radians(leg.degrees) * self._scales[motor]
-            while (end - self._setpoint[motor]) * direction[motor] > 0 or not self._servo.at_rest():
+            turning, goal = [motor, *leg.followers], self._setpoint.copy()
+            goal[turning] += math.radians(leg.degrees) * self._scales[turning]
+            way = math.copysign(1, leg.degrees * self._scales[motor])
+            while self._approach(goal):
                 last = self._counts[motor]
-                if (end - self._setpoint[motor]) * direction[motor] > 0:
-                    self._turn(direction)
                 yield
                 if self._pressed[motor] != began_pressed:
-                    way = direction[motor]
-                    # A switch is read a little later than the counts, so keep a step's distance.
-                    if began_pressed:
-                        return self._setpoint[motor], -way
-                    return last - way, way
-                stalled = self._relieve_stalled()
-                if stalled[motor]:
-                    break
-                direction[stalled] = 0
+                    edge = (last + self._counts[motor]) / 2
+                    self._brake()
+                    return edge, -way if began_pressed else way
+                if (stalled := self._servo.stalled()).any():
+                    self._halt()
+                    if stalled[motor]:
+                        break
+                    goal[stalled] = self._setpoint[stalled]
         problem = "never opens: it is stuck, or the joint is jammed" if began_pressed else "was not found"
         raise HomingFailed(f"the home switch of {motor_name(motor)} {problem}")
 
-    def _creep_in(self, outside: Array, inward: Array) -> Generator[None, None, Array]:
-        """Step each motor count by count from `outside` until its switch closes."""
-        yield from self._go_to(outside)
-        outside = yield from self._cross(-inward)
-        yield from self._go_to(outside)
-        while not (pressed := self._pressed).all():
-            too_far = abs(self._setpoint - outside) > _WIDEST_ZONE * abs(self._scales)
-            self._refuse(too_far, "the home switch of {} closed once and not again")
-            self._setpoint += inward * ~pressed
+    def _creep_in(self, near_edge: Array, inward: Array) -> Generator[None, None, Array]:
+        """Back each motor out of its zone if need be, then step count by count until its switch closes."""
+        yield from self._go_to(np.round(near_edge))
+        was_open = ~self._pressed
+        while not (done := was_open & self._pressed).all():
+            too_far = abs(self._setpoint - near_edge) > _WIDEST_ZONE * abs(self._scales)
+            self._refuse(too_far, "the home switch of {} changed once and not again")
+            self._setpoint += inward * np.where(was_open, ~done, -_BACKING_STEP)
             yield
             yield from self._wait_until_still()
+            was_open |= ~self._pressed
         return self._counts
 
     def _wait_until_still(self) -> Iterator[None]:
         # Brisker than `at_rest` alone, which waits out a motor that stops a few counts short.
         still_rounds = 0
+        self._refuse_stalls()
         while still_rounds < 3 and not self._servo.at_rest():
             yield
             self._refuse_stalls()
             active = self._servo.reading.busy or self._servo.velocity[:5].any()
-            still_rounds = 0 if active else still_rounds + 1
+            still_rounds = 0 if active or not self._servo.keeping_up() else still_rounds + 1
 
-    def _cross(self, direction: Array) -> Generator[None, None, Array]:
-        """Turn each motor whose switch is closed until it opens; returns where each is then headed."""
-        start = self._setpoint.copy()
-        while (pressed := self._pressed).any():
-            too_far = abs(self._setpoint - start) > _WIDEST_ZONE * abs(self._scales)
-            self._refuse(too_far & pressed, "the home switch of {} never opens: it is stuck")
-            self._turn(direction * pressed)
+    def _cross(self, inward: Array) -> Generator[None, None, Array]:
+        """Turn each motor through its zone, and return a point near each far edge."""
+        furthest = self._setpoint + inward * _WIDEST_ZONE * abs(self._scales)
+        near_edge, inside = self._counts.copy(), np.full(5, True)
+        while inside.any():
+            if not self._approach(np.where(inside, furthest, self._setpoint)):
+                self._refuse(inside, "the home switch of {} never opens: it is stuck")
+            last = self._counts
             yield
             self._refuse_stalls()
-        return self._setpoint.copy()
+            # On the very edge a switch may chatter, so it only counts as open further on.
+            opened = inside & ~self._pressed & (abs(self._counts - near_edge) > _BACKING_STEP)
+            if opened.any():
+                near_edge[opened] = (last + self._counts)[opened] / 2
+                inside &= ~opened
+                self._brake()
+        return near_edge
 
     def _go_to(self, counts: Array) -> Iterator[None]:
-        while (self._setpoint != counts).any() or not self._servo.at_rest():
-            if self._servo.keeping_up():
-                step = self._speeds * self._seconds
-                self._setpoint = counts.clip(self._setpoint - step, self._setpoint + step)
+        while self._approach(counts):
             yield
             self._refuse_stalls()
 
-    def _turn(self, direction: Array) -> None:
+    def _approach(self, goal: Array) -> bool:
+        """Move the set-point a step towards `goal`. False once the arm rests there."""
+        if (self._setpoint == goal).all():
+            return not self._servo.at_rest()
         if self._servo.keeping_up():
-            self._setpoint += direction * self._speeds * self._seconds
+            step = abs(self._scales) * self.speed * self._seconds
+            self._setpoint = goal.clip(self._setpoint - step, self._setpoint + step)
+        return True
 
-    def _relieve_stalled(self) -> Array:
-        stalled = self._servo.stalled()
-        if stalled.any():
-            self._servo.halt()
-            self._setpoint = self._servo.setpoint[:5].copy()
-        return stalled
+    def _brake(self) -> None:
+        if self._servo.controller.lookahead:
+            self._halt()
+
+    def _halt(self) -> None:
+        self._servo.halt()
+        self._setpoint = self._servo.setpoint[:5].copy()
 
     def _refuse_stalls(self) -> None:
         self._refuse(self._servo.stalled(), "{} is jammed near its home switch")
 
     @staticmethod
-    def _refuse(motors: Array, problem: str) -> None:
+    def _refuse(motors: Mask, problem: str) -> None:
         if motors.any():
             raise HomingFailed(problem.format(motor_name(int(motors.argmax()))))
 

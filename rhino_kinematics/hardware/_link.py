@@ -9,6 +9,8 @@ from rhino_kinematics._errors import RhinoError
 from rhino_kinematics.hardware._clock import Clock
 
 READ_SLICE = 0.025  # s; a port's own time-out, fixed because a pseudo-terminal refuses to change it
+REPLY_TIMEOUT = 0.3  # s
+_LONGEST_LINE = 200  # bytes
 _MOST_NOISE = 4096  # bytes
 
 _T = TypeVar("_T")
@@ -48,6 +50,9 @@ class Link:
         self.clock = clock
         self._port = port
         self._trace = trace
+        self._unread = b""
+        self.repeats = 0
+        """How often a protocol has had to repeat itself after a missing or damaged answer."""
 
     def write(self, data: bytes) -> None:
         """Queue `data` for sending."""
@@ -57,15 +62,30 @@ class Link:
 
     def read(self, timeout: float) -> bytes:
         """The next byte, or none after `timeout` seconds."""
+        if self._unread:
+            byte, self._unread = self._unread[:1], self._unread[1:]
+            return byte
         # Slices are counted, not timed, so that a pause of this process is not taken for silence.
         for _ in range(math.ceil(timeout / READ_SLICE)):
             if byte := self._take(1):
                 return byte
         return b""
 
+    def read_line(self, ends: bytes, timeout: float) -> bytes:
+        """The next line that is not empty, with its end; or what came before `timeout` of silence."""
+        received = b""
+        for _ in range(_LONGEST_LINE):
+            if not (byte := self.read(timeout)):
+                break
+            received = (received + byte + self.read_waiting()).lstrip(ends)
+            if found := [index for end in ends if (index := received.find(end)) >= 0]:
+                received, self._unread = received[: min(found) + 1], received[min(found) + 1 :]
+                break
+        return received
+
     def read_waiting(self) -> bytes:
         """Whatever has arrived, without waiting."""
-        received = b""
+        received, self._unread = self._unread, b""
         while len(received) < _MOST_NOISE and (count := self._guarded(lambda: self._port.in_waiting)):
             received += self._take(count)
         return received

@@ -16,8 +16,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rhino_kinematics.hardware._controller import CountsLost, Reading
-from rhino_kinematics.hardware._link import Link, LinkError
+from rhino_kinematics.hardware._controller import Controller, CountsLost, Order, Reading
+from rhino_kinematics.hardware._doubt import PATIENCE, steady
+from rhino_kinematics.hardware._link import REPLY_TIMEOUT, Link, LinkError
 from rhino_kinematics.hardware._settings import DriverSettings
 from rhino_kinematics.hardware._transmission import MOTOR_LETTERS, motor_name
 from rhino_kinematics.kinematics._poses import Array
@@ -25,11 +26,9 @@ from rhino_kinematics.kinematics._poses import Array
 BYTE_TIME = 11 / 9600
 _REGISTER_CAP = 60  # the largest remainder that can be read back is 95
 _REPLY_OFFSET = 32
-_REPLY_TIMEOUT = 0.3  # s
 _QUIET = 0.025  # s
 _PROBE = 5  # counts
 _ATTEMPTS = 3
-_PATIENCE = 12  # readings, for one that must repeat
 # Of the reply to `I`, then of that to `J`; a clear bit is a pressed switch.
 _SWITCH_BITS = ((0, 3), (0, 2), (0, 1), (0, 0), (1, 5))
 
@@ -72,7 +71,7 @@ class _Register:
         self.sign = 1 if counts > 0 else -1
 
 
-class Mark3:
+class Mark3(Controller):
     """Feeds the error registers a little each round; the rate of feeding is the only speed control."""
 
     resolution = 1.0
@@ -80,12 +79,12 @@ class Mark3:
     lag_rounds = 2
 
     def __init__(self, link: Link, settings: DriverSettings) -> None:
-        self._link = link
+        super().__init__(link, settings)
         self._settle = settings.settle_counts
-        speeds = abs(settings.transmission.scales) * settings.top_speed
-        speeds[-1] = speeds[:-1].max()
+        speeds = settings.top_count_rates
         self._registers = [_Register(motor_name(m), MOTOR_LETTERS[m], speeds[m]) for m in range(6)]
         self._unconfirmed = False
+        self._switches: tuple[bool, ...] | None = None
 
     def start(self) -> Reading:
         self.abandon()
@@ -96,13 +95,13 @@ class Mark3:
             self._empty(register)
         return self._reading()
 
-    def step(self, start: Array, end: Array, switches: bool, interrupted: Callable[[], bool]) -> Reading:
+    def step(self, order: Order) -> Reading:
         self._link.read_waiting()
         # Motors are served in turn, so each gets the set-point of its own moment in the round.
-        setpoints = start + (end - start) * np.arange(1, 7) / 6
+        setpoints = order.start + (order.end - order.start) * np.arange(1, 7) / 6
         moves = [r.top_up(s) for r, s in zip(self._registers, setpoints.tolist(), strict=True)]
-        self._verified(lambda: self._exchange(moves, interrupted))
-        return self._reading(self._read_switches() if switches and not interrupted() else None)
+        self._verified(lambda: self._exchange(moves, order.interrupted))
+        return self._reading(self._read_switches() if order.switches and not order.interrupted() else None)
 
     def halt(self) -> Array:
         self._verified(self._cancel_remainders)
@@ -134,8 +133,8 @@ class Mark3:
                 # The rest of this motor's bytes keep the line busy while the next one's are queued.
                 replies += [self._timed_reply() for _ in range(asked - 1 - len(replies))]
         replies += [self._timed_reply() for _ in range(asked - len(replies))]
-        if not crowded and not interrupted():
-            self._expect_no_more()
+        if not crowded and not interrupted() and self._has_more():
+            raise _BadReply("the controller sent more bytes than were asked for")
 
         remainders, answers = [], iter(replies)
         for register, counts, sign, bound in sent:
@@ -184,6 +183,7 @@ class Mark3:
                 return exchange()
             except _BadReply as bad:
                 problem = str(bad)
+            self._link.repeats += 1
             self._link.drain(_QUIET)
             self._ask(self._registers[0].query, attempts=1)
             if self._unconfirmed:
@@ -191,17 +191,16 @@ class Mark3:
         raise CountsLost(f"{problem}, so counts may be lost: check the cable")
 
     def _timed_reply(self) -> tuple[int, float]:
-        byte = self._link.read(_REPLY_TIMEOUT)
+        byte = self._link.read(REPLY_TIMEOUT)
         if not byte:
             raise _BadReply("an answer from the controller is missing")
         # Remainders from 96 up wrap round to below the offset.
         return ((byte[0] & 0x7F) - _REPLY_OFFSET) % 128, self._link.clock.now()
 
-    def _expect_no_more(self) -> None:
+    def _has_more(self) -> bool:
         """A doubled byte would shift every later answer to the wrong query, and leave one over."""
         self._link.clock.sleep(3 * BYTE_TIME)
-        if self._link.read_waiting():
-            raise _BadReply("the controller sent more bytes than were asked for")
+        return bool(self._link.read_waiting())
 
     def _ask(self, query: bytes, attempts: int = _ATTEMPTS) -> int:
         for _ in range(attempts):
@@ -214,15 +213,17 @@ class Mark3:
         raise self._link.silence("Mark III")
 
     def _read_switches(self) -> tuple[bool, ...]:
-        """Nothing else could show a wrong answer here, so the same one must come twice running."""
-        previous = None
-        for _ in range(_PATIENCE):
+        self._switches = steady(self._link, self._ask_switches, self._switches)
+        return self._switches
+
+    def _ask_switches(self) -> tuple[bool, ...]:
+        for _ in range(_ATTEMPTS):
             banks = self._ask(b"I"), self._ask(b"J")
-            pressed = tuple(not banks[bank] >> bit & 1 for bank, bit in _SWITCH_BITS)
-            if pressed == previous and max(banks) < 64:
-                return pressed
-            previous = pressed
-        raise LinkError(f"the switch readings on {self._link.name} keep changing: check the line settings")
+            if max(banks) < 64 and not self._has_more():
+                return tuple(not banks[bank] >> bit & 1 for bank, bit in _SWITCH_BITS)
+            self._link.repeats += 1
+            self._link.drain(_QUIET)
+        raise self._impostor()
 
     def _empty(self, register: _Register) -> None:
         """Cancel what `X` and `Q` left in a register, since nothing proves that they clear it."""
@@ -237,10 +238,13 @@ class Mark3:
 
     def _resting_remainder(self, register: _Register) -> int:
         previous = 0
-        for _ in range(_PATIENCE):
+        for _ in range(PATIENCE):
             remainder = self._ask(register.query)
             if remainder == previous:
                 return remainder
             previous = remainder
             self._link.clock.sleep(self.period)
-        raise LinkError(f"{self._link.name} answers, but not as a Mark III does: check the line settings")
+        raise self._impostor()
+
+    def _impostor(self) -> LinkError:
+        return LinkError(f"{self._link.name} answers, but not as a Mark III does: check the line settings")

@@ -2,6 +2,7 @@
 
 import enum
 import itertools
+import math
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 
@@ -13,6 +14,8 @@ from rhino_kinematics.kinematics._poses import Array
 from rhino_kinematics.motion._trajectory import Trajectory
 
 _JOIN_WINDOW = 0.75  # s
+_CHORD_ANGLE = math.radians(0.15)  # by which a straight move may leave the path, for each motor
+_CHORD_TIME = 0.15  # s by which it may be early or late
 
 
 class Result(enum.Enum):
@@ -77,10 +80,11 @@ class Move:
         self.age = 0.0
         self._counts = settings.transmission.counts(path.positions)
         speeds = np.array([settings.limits.speed] * 5 + [settings.limits.gripper_speed])
-        top_rates = (speeds * abs(settings.transmission.scales))[: len(start)]
-        needed = (abs(np.diff(self._counts, axis=0)) / top_rates).max(axis=1)
+        self._top_rates = (speeds * abs(settings.transmission.scales))[: len(start)]
+        needed = (abs(np.diff(self._counts, axis=0)) / self._top_rates).max(axis=1)
         self._times = np.concatenate([[0], np.maximum(np.diff(path.times), needed + 1e-9).cumsum()])
-        self._elapsed = 0.0
+        self.elapsed = 0.0
+        """How far along the path the set-point is, in seconds."""
 
     @property
     def has_gripper(self) -> bool:
@@ -90,22 +94,53 @@ class Move:
     @property
     def finished(self) -> bool:
         """Whether the set-point has come to the end; the arm may still be on its way."""
-        return bool(self._elapsed >= self._times[-1])
+        return bool(self.elapsed >= self._times[-1])
 
-    def begin(self, zero: Array, resolution: float, setpoint: Array, moving: bool) -> None:
-        """Shift the path to the controller's counts, and join it where the set-point already is."""
+    def place(self, zero: Array, resolution: float) -> None:
+        """Shift the path to the controller's counts."""
         self._counts = self._counts + zero[: len(self.goal)]
         self._counts[-1, :5] = self._legal_whole_counts(self._counts[-1, :5], zero[:5], resolution)
-        if moving:
-            # The path starts at the measured pose, which a moving arm's set-point has long passed.
-            times = np.linspace(0, min(_JOIN_WINDOW, self._times[-1]), 76)
-            misses = abs(self._at(times)[:, :5] - setpoint[:5]).max(axis=1)
-            self._elapsed = float(times[np.argmax(misses <= misses.min() + resolution)])
+
+    def join(self, setpoint: Array, moving: bool) -> Array:
+        """Choose where to go onto the path from `setpoint`, and return the arm's counts there."""
+        # The path starts at the measured pose, which a moving arm's set-point has long passed.
+        times = np.linspace(0, min(_JOIN_WINDOW * moving, self._times[-1]), 151 if moving else 1)
+        counts = self._at(times)[:, :5]
+        misses = abs(counts - setpoint[:5]).max(axis=1)
+        nearest = np.argmax(misses <= misses.min() + 1)
+        self.elapsed = float(times[nearest])
+        return np.asarray(counts[nearest])
+
+    def begin(self, setpoint: Array) -> None:
+        """Lead from `setpoint` to where the path is joined, within the speed limit."""
+        joined, later = self._at(np.array([self.elapsed]))[0], self._times > self.elapsed
+        start = np.concatenate([setpoint[:5], joined[5:]])
+        lead_in = (abs(joined - start) / self._top_rates).max() + 1e-9
+        self._counts = np.vstack([start, joined, self._counts[later]])
+        self._times = np.concatenate([[0, lead_in], self._times[later] - self.elapsed + lead_in])
+        self.elapsed = 0.0
 
     def advance(self, seconds: float) -> Array:
         """The set-point `seconds` further along."""
-        self._elapsed = min(self._elapsed + seconds, self._times[-1])
-        return np.asarray(self._at(np.array([self._elapsed]))[0])
+        self.elapsed = min(self.elapsed + seconds, self._times[-1])
+        return np.asarray(self._at(np.array([self.elapsed]))[0])
+
+    def straight_time(self, longest: float) -> float:
+        """For how long, up to `longest`, one straight move at an even speed can stand in for the path."""
+        end = min(self.elapsed + longest, self._times[-1])
+        first, last = self._times.searchsorted(self.elapsed, "right"), self._times.searchsorted(end)
+        times = np.concatenate([[self.elapsed], self._times[first:last], [end]])
+        # The gap's metres count as radians, which holds it to within 3 mm.
+        per_count = 1 / abs(self._settings.transmission.scales[: len(self.goal)])
+        angles = self._at(times) * per_count
+        fits, fails = 1, len(times)
+        while fails - fits > 1:
+            trial = fails - 1 if fails == len(times) else (fits + fails) // 2
+            if _is_straight(times[: trial + 1] - times[0], angles[: trial + 1] - angles[0]):
+                fits = trial
+            else:
+                fails = trial
+        return float(times[fits] - times[0])
 
     def _at(self, times: Array) -> Array:
         after = self._times[:-1].searchsorted(times, "right")
@@ -119,4 +154,14 @@ class Move:
         below = np.floor(counts / resolution) * resolution
         corners = below + resolution * np.array(list(itertools.product((0, 1), repeat=5)))
         legal = self._settings.envelope.contains(self._settings.transmission.joints(corners - zero))
-        return np.asarray(corners[np.lexsort((abs(corners - counts).sum(axis=1), ~legal))[0]])
+        return np.asarray(corners[np.lexsort((abs(corners - counts).sum(axis=1), np.logical_not(legal)))[0]])
+
+
+def _is_straight(times: Array, angles: Array) -> bool:
+    """Whether points that start at zero lie along the line to the last, and about evenly in time."""
+    way = angles[-1]
+    if abs(angles).max() <= _CHORD_ANGLE:
+        return True
+    fractions = (angles @ way / max(way @ way, 1e-12)).clip(0, 1)
+    on_line = abs(angles - fractions[:, None] * way).max() <= _CHORD_ANGLE
+    return bool(on_line and abs(fractions * times[-1] - times).max() <= _CHORD_TIME)

@@ -23,6 +23,7 @@ class Framing:
     baud: int
     data_bits: int
     parity: str
+    """One of even, odd and none."""
     stop_bits: int
 
 
@@ -31,13 +32,13 @@ def open_port(name: str, framing: Framing) -> serial.Serial:
     is_device = "://" not in name
     if os.path.realpath(name).startswith("/dev/pts/"):
         # A pseudo-terminal has no framing, and refuses to be asked for seven bits a second time.
-        framing = Framing(framing.baud, 8, serial.PARITY_NONE, 1)
+        framing = Framing(framing.baud, 8, "none", 1)
     try:
         port = serial.serial_for_url(
             name,
             baudrate=framing.baud,
             bytesize=framing.data_bits,
-            parity=framing.parity,
+            parity=framing.parity[0].upper(),
             stopbits=framing.stop_bits,
             timeout=READ_SLICE,
             write_timeout=None if name.startswith("rfc2217:") else _WRITE_TIMEOUT,

@@ -6,16 +6,22 @@ from collections.abc import Callable
 import numpy as np
 
 from rhino_kinematics.hardware._clock import Clock
-from rhino_kinematics.hardware._controller import Controller
-from rhino_kinematics.kinematics._poses import Array
+from rhino_kinematics.hardware._controller import Controller, Order
+from rhino_kinematics.kinematics._arrays import Array, Mask
 
 STALL_TIME = 0.28  # s without progress
-_START_TIME = 0.15  # s that a motor at rest gets for its first counts
-_PROGRESS = 2  # counts; a stalled encoder may flicker by one
+_START_TIME = 0.095  # s that a motor at rest gets for its first counts
+_PROGRESS = 2  # steps; a stalled encoder may flicker by one
 
 
 class Servo:
     """Steers a controller round by round. Counts are the controller's, from its arbitrary zero."""
+
+    setpoint: Array
+    _move_start: Array
+    _progress_mark: Array
+    _progressed_at: Array
+    _strained_at: Array
 
     def __init__(self, controller: Controller, clock: Clock, settle_counts: float) -> None:
         self.controller = controller
@@ -29,41 +35,57 @@ class Servo:
         self.reading = self.controller.start()
         self.measured_at = self._clock.now()
         self.velocity = np.zeros(6)
-        self._progress_mark = self.reading.counts
         self._hold(self.reading.counts)
 
     def halt(self) -> None:
         """Stop every motor, keeping count."""
         self._hold(self.controller.halt())
 
-    def step(self, setpoint: Array, switches: bool, interrupted: Callable[[], bool]) -> None:
+    def step(self, setpoint: Array, speed: float, switches: bool, interrupted: Callable[[], bool]) -> None:
         """Run one round towards `setpoint`."""
-        reading = self.controller.step(self.setpoint, setpoint, switches, interrupted)
+        reading = self.controller.step(Order(self.setpoint, setpoint, speed, switches, interrupted))
         now = self._clock.now()
         self.velocity = (reading.counts - self.reading.counts) / max(now - self.measured_at, 1e-3)
         if (setpoint[:5] != self.setpoint[:5]).any():
             self._recent.append(setpoint[:5])
-        self.setpoint, self.reading, self.measured_at = setpoint, reading, now
+            self._move_start = self.setpoint[:5]
+        self.setpoint, self.reading, self.measured_at, self._halted = setpoint, reading, now, False
 
-        progressed = abs(reading.counts - self._progress_mark) >= _PROGRESS
+        strained = reading.pending > self.settle_counts
+        turned = reading.counts - self._progress_mark
+        # Backing away from an obstacle, as a MegaMotor6 does by itself, is no progress.
+        turned = np.where(strained, turned * np.sign(setpoint - self._progress_mark), abs(turned))
+        progressed = turned >= _PROGRESS * self.controller.resolution
         self._progress_mark = np.where(progressed, reading.counts, self._progress_mark)
         self._progressed_at[progressed] = now
-        self._unstrained_at[reading.pending <= self.settle_counts] = now
+        self._strained_at = np.where(strained, np.minimum(self._strained_at, now), np.inf)
+
+    @property
+    def reference(self) -> Array:
+        """Where the motors should be now: the set-point, or the nearest point of the move to it."""
+        if not (self.controller.lookahead and self.reading.busy):
+            return self.setpoint
+        way = self.setpoint[:5] - self._move_start
+        done = (self.reading.counts[:5] - self._move_start) @ way / (way @ way + 1e-9)
+        return np.append(self._move_start + min(max(done, 0), 1) * way, self.setpoint[5])
 
     def keeping_up(self) -> bool:
         """Whether the arm is close enough behind its set-point for that to move on."""
+        if self._halted:
+            return True
         counts, recent = self.reading.counts[:5], np.array(self._recent)
         behind = np.maximum(recent.min(axis=0) - counts, counts - recent.max(axis=0))
-        return bool(behind.max() <= self.settle_counts)
+        return not self.reading.busy and bool(behind.max() <= self.settle_counts)
 
     def still_for(self) -> Array:
         """Seconds since each motor last made progress."""
         return self.measured_at - self._progressed_at
 
-    def stalled(self) -> Array:
+    def stalled(self) -> Mask:
         """Which of the arm's five motors have counts to go and do not turn."""
-        strained_for = self.measured_at - self._unstrained_at
-        return np.asarray((self.still_for() >= STALL_TIME) & (strained_for >= _START_TIME))[:5]
+        stalled = (self.still_for() >= STALL_TIME) & (self.measured_at - self._strained_at >= _START_TIME)
+        stalled[list(self.reading.stalled)] = not self._halted
+        return stalled[:5]
 
     def at_rest(self) -> bool:
         """Whether the arm has gone as far towards its set-point as it is going to."""
@@ -76,8 +98,9 @@ class Servo:
         return bool((exact | stuck).all())
 
     def _hold(self, counts: Array) -> None:
-        self.setpoint = counts.copy()
+        self.setpoint, self._move_start, self._progress_mark = counts.copy(), counts[:5], counts
+        self._halted = True
         self._recent.clear()
         self._recent.append(counts[:5].copy())
         self._progressed_at = np.full(6, self._clock.now())
-        self._unstrained_at = self._progressed_at.copy()
+        self._strained_at = np.full(6, np.inf)

@@ -46,7 +46,7 @@ class Session:
         if self._executor:
             servo, joints = self._servo, self._executor.joints
             velocities = self._settings.transmission.joint_rates(servo.velocity)
-            measurement = Measurement(joints(servo.reading.counts), velocities, joints(servo.setpoint))
+            measurement = Measurement(joints(servo.reading.counts), velocities, joints(servo.reference))
         if self._fault:
             remedy = "resume" if self._executor else "home"
             return Status(State.FAULT, f"{self._fault}; then call rhino_driver/{remedy}", measurement)
@@ -63,7 +63,9 @@ class Session:
         servo, task = self._servo, self._homing or self._executor
         arm = task.advance(seconds) if task else servo.setpoint[:5]
         setpoint = np.append(arm, self._gripper.advance(seconds))
-        servo.step(setpoint, self._homing is not None, interrupted)
+        servo.step(
+            setpoint, task.speed if task else self._settings.homing_speed, bool(self._homing), interrupted
+        )
         if self._homing:
             if self._homing.zero is not None:
                 self._finish_homing(self._homing.zero)
@@ -105,6 +107,7 @@ class Session:
         self._end_everything(problem)
         self._executor = None
         self._servo.restart()
+        self._gripper = Gripper(self._servo, self._settings)
 
     def abandon(self, problem: str) -> None:
         """End the session; the link may already be dead."""

@@ -9,6 +9,16 @@ from rhino_kinematics.motion._timing import MotorLimits
 
 
 @dataclass(frozen=True)
+class Mark4Settings:
+    """What the sources leave open about the Mark IV."""
+
+    parity: str = "odd"
+    command_gap: float = 0.0
+    full_speed: float = math.radians(45)
+    acceleration: int = 50
+
+
+@dataclass(frozen=True)
 class DriverSettings:
     """The defaults fit the usual XR-3. Their parameters' descriptions say what each one means."""
 
@@ -21,3 +31,10 @@ class DriverSettings:
     settle_counts: float = 10
     squeeze_counts: float = 2
     top_speed: float = math.radians(75)
+    mark4: Mark4Settings = field(default_factory=Mark4Settings)
+
+    @property
+    def top_count_rates(self) -> list[float]:
+        """Counts a second that each motor cannot exceed. The gripper's is taken to be the highest."""
+        rates = [abs(float(scale)) * self.top_speed for scale in self.transmission.scales[:5]]
+        return [*rates, max(rates)]

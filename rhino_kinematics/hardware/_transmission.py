@@ -46,7 +46,7 @@ class Transmission:
         """Counts for joint positions in the last axis: five, or six with the gripper."""
         motors = np.array(joints, float)
         motors[..., :5] = (motors[..., :5] - self.switch_pose) @ MOTORS_FROM_JOINTS.T
-        return motors * self.scales[: motors.shape[-1]]
+        return np.asarray(motors * self.scales[: motors.shape[-1]])
 
     def joints(self, counts: Array) -> Array:
         """The inverse of `counts`."""

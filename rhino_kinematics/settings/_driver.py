@@ -1,10 +1,11 @@
 """The driver's own parameters, and the objects that they describe."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
 from rhino_kinematics.hardware._controllers import CONTROLLERS
-from rhino_kinematics.hardware._settings import DriverSettings
+from rhino_kinematics.hardware._settings import DriverSettings, Mark4Settings
 from rhino_kinematics.hardware._transmission import Transmission
 from rhino_kinematics.hardware.emulator._mechanics import ArmModel
 from rhino_kinematics.kinematics import JOINT_NAMES
@@ -69,6 +70,28 @@ DRIVER_PARAMETERS = (
         "No motor turns faster, even unloaded; a reading that says otherwise is taken as damaged (rad/s)",
     ),
     Parameter(
+        "mark4.parity", _DRIVER.mark4.parity, choice("odd", "even"), "The Mark IV's parity: odd or even"
+    ),
+    Parameter(
+        "mark4.command_gap",
+        _DRIVER.mark4.command_gap,
+        number(0, 0.1, "s"),
+        "A pause after each command, for a Mark IV that misses some (s)",
+    ),
+    Parameter(
+        "mark4.full_speed",
+        _DRIVER.mark4.full_speed,
+        number(0.1, 3, "rad/s"),
+        "How fast the Mark IV turns a motor at 100 % (rad/s)",
+    ),
+    Parameter(
+        "mark4.acceleration",
+        _DRIVER.mark4.acceleration,
+        lambda value: round(number(20, 100)(value)),
+        "The Mark IV's acceleration setting (%)",
+    ),
+    Parameter("trace_file", "", text(), "Record every byte on the serial line in this file"),
+    Parameter(
         "emulator.unkind", True, flag, "Emulate the harshest reading of what is known of the controller"
     ),
     Parameter("emulator.start_pose", None, numbers(5, ANGLE), "The emulated arm's angles at power-up (rad)"),
@@ -87,6 +110,7 @@ def driver_settings(values: Mapping[str, Any], envelope: Envelope, limits: Motor
         settle_counts=values["settle_counts"],
         squeeze_counts=values["gripper.squeeze_counts"],
         top_speed=values["motor_top_speed"],
+        mark4=Mark4Settings(**{field.name: values[f"mark4.{field.name}"] for field in fields(Mark4Settings)}),
     )
 
 

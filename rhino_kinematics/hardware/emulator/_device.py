@@ -13,6 +13,7 @@ class Device(ABC):
     """Seconds that a byte takes on the line."""
     fineness: ClassVar[int]
     """Its counts for each of the Mark III's."""
+    parity: str
 
     def __init__(self, model: ArmModel, now: float, unkind: bool = True) -> None:
         self.mechanics = Mechanics(model, now, self.fineness)

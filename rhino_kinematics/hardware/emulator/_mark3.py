@@ -6,9 +6,7 @@ leave its register, which runs on with the next move. Kind, it does none of thes
 """
 
 from rhino_kinematics.hardware.emulator._device import Device
-from rhino_kinematics.hardware.emulator._mechanics import MOTORS, ArmModel
-
-_MOTOR_OF = {letter: motor for motor, letter in enumerate("FEDCBA")}
+from rhino_kinematics.hardware.emulator._mechanics import MOTOR_OF, MOTORS, ArmModel
 
 
 class Mark3Device(Device):
@@ -16,6 +14,7 @@ class Mark3Device(Device):
 
     byte_time = 11 / 9600
     fineness = 1
+    parity = "even"
 
     def __init__(self, model: ArmModel, now: float, unkind: bool = True) -> None:
         super().__init__(model, now, unkind)
@@ -34,7 +33,7 @@ class Mark3Device(Device):
             self._count = (10 * self._count + int(character)) % 100_000
         elif character in "\r?XQIJK":
             self.mechanics.advance(now)
-            return self._execute(character, _MOTOR_OF.get(self._letter))
+            return self._execute(character, MOTOR_OF.get(self._letter))
         return b""
 
     def _execute(self, command: str, motor: int | None) -> bytes:
@@ -71,5 +70,5 @@ class Mark3Device(Device):
 
     def _open_inputs(self, bank: str) -> int:
         wiring = {"I": "CDEFGH", "J": "....AB", "K": "......"}[bank]
-        pressed = (letter in _MOTOR_OF and self.mechanics.pressed(_MOTOR_OF[letter]) for letter in wiring)
+        pressed = (letter in MOTOR_OF and self.mechanics.pressed(MOTOR_OF[letter]) for letter in wiring)
         return sum(1 << bit for bit, closed in enumerate(pressed) if not closed)

@@ -10,6 +10,7 @@ from rhino_kinematics.kinematics._limits import LIMIT_NAMES
 
 MOTORS = range(6)
 """F, E, D, C, B and A, in the order of the joints."""
+MOTOR_OF = {letter: motor for motor, letter in enumerate("FEDCBA")}
 
 _LONGEST_STEP = 0.01  # s
 # How far beyond each of the arm's limits its hard stop is; the roll has none.
@@ -103,6 +104,14 @@ class Mechanics:
         self._pressed[motor] = distance <= reach
         return self._pressed[motor]
 
+    def switch_count(self, motor: int) -> int:
+        """The count in the middle of a home switch's zone."""
+        return round((self._switches[motor] - self._origin[motor]) * self._scales[motor])
+
+    def closing_sign(self) -> int:
+        """The sign of the counts that close the gripper."""
+        return -1 if self._scales[GRIPPER_MOTOR] > 0 else 1
+
     def hold(self, motor: int) -> None:
         """Make a motor's target the count that it is on."""
         self.targets[motor] = self.count(motor)
@@ -130,17 +139,29 @@ class Mechanics:
                 wanted[motor] = self.targets[motor] - math.copysign(self._deadband, error)
             else:
                 wanted[motor] += math.copysign(self.speeds[motor] * seconds, error)
+        if wanted[GRIPPER_MOTOR] != self.positions[GRIPPER_MOTOR]:
+            wanted[GRIPPER_MOTOR] = self._between_the_finger_stops(wanted[GRIPPER_MOTOR])
         if wanted == self.positions:
             return False
         before = self.positions
-        if self._overlap(wanted) > 0:
+        if wanted[:5] != before[:5] and self._overlap(wanted) > 0:
             wanted = self._as_far_as_possible(wanted)
         self.positions = wanted
-        self.lowest_tip = min(self.lowest_tip, self._tip_height(self._angles(wanted)))
+        self.lowest_tip = min(self.lowest_tip, self._tip_height(*self._angles(wanted)[1:4]))
         return wanted != before
 
+    def _between_the_finger_stops(self, wanted: float) -> float:
+        origin, scale = self._origin[GRIPPER_MOTOR], self._scales[GRIPPER_MOTOR]
+        stops = [
+            (gap - origin) * scale for gap in (self.smallest_gap, self.model.transmission.gripper_opening)
+        ]
+        stops.append(self.positions[GRIPPER_MOTOR])
+        reached = min(max(wanted, min(stops)), max(stops))
+        self.blocked[GRIPPER_MOTOR] = reached != wanted
+        return reached
+
     def _as_far_as_possible(self, wanted: list[float]) -> list[float]:
-        reached = list(self.positions)
+        reached = [*self.positions[:5], wanted[GRIPPER_MOTOR]]
         for motor in MOTORS:
             if wanted[motor] == reached[motor]:
                 continue
@@ -157,26 +178,26 @@ class Mechanics:
             reached[motor] = free
             if free != wanted[motor]:
                 self.blocked[motor] = True
-                self.stop_hits += motor != GRIPPER_MOTOR
+                self.stop_hits += 1
         return reached
 
     def _angles(self, positions: list[float]) -> list[float]:
         return [o + p / scale for o, p, scale in zip(self._origin, positions, self._scales, strict=True)]
 
-    def _tip_height(self, angles: list[float]) -> float:
-        arm, (shoulder, forearm, hand) = self.model.arm, angles[1:4]
+    def _tip_height(self, shoulder: float, forearm: float, hand: float) -> float:
+        arm = self.model.arm
         drop = arm.a2 * math.sin(shoulder) + arm.a3 * math.sin(forearm) + arm.a4 * math.sin(hand)
         return arm.d1 - drop - arm.d5 * math.cos(hand) - self.model.table_height
 
     def _overlap(self, positions: list[float]) -> float:
         """Zero if the arm can be at `positions`; otherwise it grows with the depth of the contact."""
-        waist, shoulder, forearm, hand, roll, gap = angles = self._angles(positions)
+        waist, shoulder, forearm, hand, roll, _ = self._angles(positions)
         bounded = (waist, shoulder, forearm - shoulder, hand - forearm, roll, forearm, hand)
-        overlap = max(0.0, self.smallest_gap - gap, gap - self.model.transmission.gripper_opening)
+        overlap = 0.0
         for angle, (low, high) in zip(bounded, self._stops, strict=True):
             if not low <= angle <= high:
                 overlap += max(low - angle, angle - high)
-        return overlap + max(0.0, -self._tip_height(angles) - _TABLE_GIVE)
+        return overlap + max(0.0, -self._tip_height(shoulder, forearm, hand) - _TABLE_GIVE)
 
 
 def _motor_angles(waist: float, shoulder: float, elbow: float, pitch: float, roll: float) -> list[float]:

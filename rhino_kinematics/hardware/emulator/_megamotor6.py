@@ -1,0 +1,191 @@
+"""The MegaMotor6 board with firmware 1.17.
+
+Unkind, it resets when the port is opened, and its motors slow down near their targets as a proportional
+servo's do. The commands that would move the arm by themselves or write EEPROM are only recorded.
+"""
+
+import re
+
+from rhino_kinematics.hardware._transmission import GRIPPER_MOTOR
+from rhino_kinematics.hardware.emulator._device import Device
+from rhino_kinematics.hardware.emulator._mechanics import MOTOR_OF, MOTORS, ArmModel
+
+_LETTERS = "ABCDEF"
+_VERSION = "Version: 1.17 (01/12/2020)"
+_BOOT_TIME = 0.8  # s
+_TICK = 0.01  # s
+_OVERCURRENT_TIME = (0.1, 0.25)  # s of pushing, for the arm and for the gripper
+_OVERCURRENT_ERROR = 20  # counts; a lighter push draws too little current
+_BACK_OFF = 50  # counts
+_PER_DEGREE = (17.5, 35, 35, 35, 12.5, 1)
+_NUDGES = {"+": 10, "++": 100, "-": -10, "--": -100}
+_DANGEROUS = re.compile(r"[IKMQRXikmqr~]|[A-F][RX]|[x!].*")
+
+
+class MegaMotor6Device(Device):
+    """The public attributes show what a host has done to it, and the ways in which real ones differ."""
+
+    byte_time = 10 / 38400
+    fineness = 4
+    parity = "none"
+
+    def __init__(self, model: ArmModel, now: float, unkind: bool = True) -> None:
+        super().__init__(model, now, unkind)
+        self.version = _VERSION
+        self.tracking_reports_all = True
+        """`W` reports every motor once. Otherwise only changes are reported."""
+        self.dangerous_commands: list[str] = []
+        self.servo_on = False
+        self._zeros = [0] * 6
+        self._targets = [0] * 6
+        self._pushed_for = [0.0] * 6
+        self._tracked: list[int | None] | None = None
+        self._line = self._unsaid = ""
+        self._booted_at: float | None = None
+        self._line_free_at = now
+
+    def port_opened(self, now: float) -> None:
+        self._advance(now)
+        if self.unkind:
+            self.reset(now)
+
+    def reset(self, now: float) -> None:
+        """Restart the processor, which keeps the counts and zeroes the targets."""
+        self.servo_on, self._targets, self._tracked = False, [0] * 6, None
+        self._line, self._unsaid, self._booted_at = "", "", now + _BOOT_TIME
+
+    def poll(self, now: float) -> bytes:
+        self._advance(now)
+        if self._booted_at is not None and now >= self._booted_at:
+            self._booted_at = None
+            greeting = (
+                "MegaMotor6 Controller Program",
+                self.version,
+                self._positions(),
+                "Command List:",
+                "Ready",
+            )
+            self._unsaid += "".join(f"{line}\r\n" for line in greeting)
+        # The firmware waits for room to print, so reports never pile up.
+        if now >= self._line_free_at:
+            self._track()
+        return self._say("", now)
+
+    def receive(self, byte: int, now: float) -> bytes:
+        if self._booted_at is not None:
+            return b""
+        if byte != 13:
+            self._line = self._line[:200] + chr(byte)
+            return b""
+        self._advance(now)
+        line, self._line = self._line, ""
+        answer = self._execute(line)
+        said = self._say(f"{line}:" + ("" if answer is None else f"{answer}\r\n"), now)
+        if line == "W":
+            self._track()
+        return said + self._say("", now)
+
+    def _say(self, text: str, now: float) -> bytes:
+        text, self._unsaid = self._unsaid + text, ""
+        self._line_free_at = max(self._line_free_at, now) + len(text) * self.byte_time
+        return text.encode("latin-1")
+
+    def _position(self, motor: int) -> int:
+        return self.mechanics.count(motor) - self._zeros[motor]
+
+    def _positions(self) -> str:
+        return "Current Positions: " + ",".join(f"{m}={self._position(MOTOR_OF[m])}" for m in _LETTERS) + "."
+
+    def _execute(self, line: str) -> str | None:
+        if _DANGEROUS.fullmatch(line):
+            self.dangerous_commands.append(line)
+            return "Not emulated."
+        if line[:1].upper() in MOTOR_OF:
+            return self._aim(line[0], line[1:])
+        match line.upper():
+            case "P":
+                return self._positions()
+            case "G" | "S":
+                self.servo_on = line in "Gg"
+                return f"Motors are now {'on' if self.servo_on else 'off'}."
+            case "H":
+                self._targets = [0] * 6
+                return "Setting Targets to Home Position."
+            case "Z":
+                self._zeros, self._targets = [self.mechanics.count(motor) for motor in MOTORS], [0] * 6
+                return "Current Positions set to Zero."
+            case "O" | "V":
+                self._targets[GRIPPER_MOTOR] = self.mechanics.closing_sign() * (140 if line in "Oo" else 310)
+                return "Opening Gripper." if line in "Oo" else "Closing Gripper."
+            case "N":
+                return self.version
+            case "W":
+                self._tracked = [None if self.tracking_reports_all else self._position(m) for m in MOTORS]
+                return "Tracking Positions"
+            case "U":
+                self._tracked = None
+                return "Tracking Off"
+            case "T":
+                heading = ["Motor Status Report", f"  PID: {'On' if self.servo_on else 'Off'}"]
+                return "\r\n".join(heading + [self._status(letter) for letter in _LETTERS])
+        return None
+
+    def _aim(self, letter: str, rest: str) -> str | None:
+        motor = MOTOR_OF[letter.upper()]
+        if not rest:
+            return f"Command Motor Set to: {letter}." if letter.isupper() else None
+        # As on any Arduino, a number ends at the first character that does not fit, and none is zero.
+        number = re.match(r" *[+-]?\d{1,9}" + ("" if letter.isupper() else r"(\.\d*)?"), rest, re.ASCII)
+        value = float(number[0]) if number else 0
+        if letter.islower():
+            value *= _PER_DEGREE[motor]
+        elif rest in _NUDGES:
+            value = self._position(motor) + _NUDGES[rest]
+        self._targets[motor] = (int(value) + 32768) % 65536 - 32768
+        return f" ->Move Motor {letter.upper()} to {self._targets[motor]}"
+
+    def _status(self, letter: str) -> str:
+        motor = MOTOR_OF[letter]
+        position, target = self._position(motor), self._targets[motor]
+        state = sum(abs(target - position) > bound for bound in (0, 1, 29, 200))
+        return (
+            f"  {letter}: Home={int(not self.mechanics.pressed(motor))} Sta={state} Enc={position:+05d} "
+            f"Tar={target:+05d} Err={target - position:+05d} Spd=+000 PWM=+000 Cur=+000 "
+            f"HS=+000,+000,+000,+000,0 Angle={position / _PER_DEGREE[motor]:.2f} "
+        )
+
+    def _track(self) -> None:
+        for letter in _LETTERS if self._tracked else "":
+            motor = MOTOR_OF[letter]
+            if self._tracked and self._tracked[motor] != (position := self._position(motor)):
+                self._tracked[motor] = position
+                self._unsaid += f"@{letter}{position}:HS{int(not self.mechanics.pressed(motor))}:\r\n"
+
+    def _advance(self, now: float) -> None:
+        mechanics = self.mechanics
+        while mechanics.time < now:
+            seconds = min(now - mechanics.time, _TICK)
+            for motor in MOTORS:
+                target = self._targets[motor] + self._zeros[motor]
+                mechanics.targets[motor] = target if self.servo_on else mechanics.positions[motor]
+                if self.unkind:
+                    drive = min(55 + abs(target - mechanics.positions[motor]), 255) / 255
+                    mechanics.speeds[motor] = mechanics.top_speeds[motor] * (drive if motor < 5 else 1)
+            mechanics.advance(now if seconds < _TICK else mechanics.time + seconds)
+            if any(mechanics.blocked) or any(self._pushed_for):
+                for motor in MOTORS:
+                    self._limit_current(motor, seconds)
+
+    def _limit_current(self, motor: int, seconds: float) -> None:
+        position = self._position(motor)
+        error = self._targets[motor] - position
+        pushing = self.mechanics.blocked[motor] and abs(error) > _OVERCURRENT_ERROR
+        self._pushed_for[motor] = self._pushed_for[motor] + seconds if pushing else 0
+        if self._pushed_for[motor] < _OVERCURRENT_TIME[motor == GRIPPER_MOTOR]:
+            return
+        self._pushed_for[motor] = 0
+        if motor == GRIPPER_MOTOR:
+            self._targets[motor] = position
+            self._unsaid += f"Gripper Stall @{position}  Cur=160  Open=140  Closed=310.\r\n"
+        else:
+            self._targets[motor] = position - (_BACK_OFF if error > 0 else -_BACK_OFF)
