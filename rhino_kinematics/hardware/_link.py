@@ -71,8 +71,11 @@ class Link:
                 return byte
         return b""
 
-    def read_line(self, ends: bytes, timeout: float) -> bytes:
-        """The next line that is not empty, with its end; or what came before `timeout` of silence."""
+    def read_line(self, ends: bytes, timeout: float, pause: float = 0) -> bytes:
+        """The next line that is not empty, with its end; or what came before `timeout` of silence.
+
+        A `pause` between looks at an unfinished line saves waking for every byte.
+        """
         received = b""
         for _ in range(_LONGEST_LINE):
             if not (byte := self.read(timeout)):
@@ -81,6 +84,7 @@ class Link:
             if found := [index for end in ends if (index := received.find(end)) >= 0]:
                 received, self._unread = received[: min(found) + 1], received[min(found) + 1 :]
                 break
+            self.clock.sleep(pause)
         return received
 
     def read_waiting(self) -> bytes:

@@ -85,11 +85,15 @@ class Mark4(Controller):
         if not self._moving & _ARM_BITS and wanted[:5] != self._started[:5]:
             self._start_arm(wanted, order)
         stalled = frozenset() if order.interrupted() else self._read_state()
+        repeats = self._link.repeats
         self._read_positions(order.interrupted)
         pressed = None
         if order.switches and not order.interrupted():
             self._switches = self._console.ask_twice("RL", self._switches)
             pressed = tuple(not self._switches & bit for bit in _BITS[:5])
+        if self._link.repeats != repeats:
+            # The arm has moved on during the delay, and half-old positions are no pose at all.
+            self._read_positions(order.interrupted)
         busy = bool(self._moving & _ARM_BITS) or wanted[:5] != self._started[:5]
         return Reading(self._odometer.counts, self._odometer.distances(self._started), pressed, busy, stalled)
 

@@ -38,6 +38,9 @@ class Mark4Console:
         silences = 0
         for attempt in range(3 * _ATTEMPTS):
             self._link.read_waiting()
+            if silences:
+                # If the query's CR was lost, the rest is still in the buffer and would spoil this one.
+                self.send("")
             self.send(query)
             line = self._link.read_line(b"\r\n", REPLY_TIMEOUT)
             number = _NUMBER.fullmatch(line)

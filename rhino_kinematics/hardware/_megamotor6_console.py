@@ -12,6 +12,7 @@ SPOILER = "#"
 """No command. Sent before a CR, it keeps a letter that is left in the board's buffer from running."""
 
 _QUIET = 0.025  # s
+_PAUSE = 0.0025  # s; ten bytes
 _MOST_UNASKED = 60  # lines
 _UNASKED = ("@", "Gripper Stall @")
 # Commands that change the counts, take over the arm or write EEPROM; and the greeting after a reset.
@@ -85,7 +86,7 @@ class MegaMotor6Console:
 
     def line(self, timeout: float) -> str:
         """The next line, or as much of it as comes."""
-        line = self._link.read_line(b"\n", timeout).decode("ascii", "replace").strip("\r\n")
+        line = self._link.read_line(b"\n", timeout, _PAUSE).decode("ascii", "replace").strip("\r\n")
         _refuse_harm(line)
         return line
 

@@ -67,7 +67,7 @@ class Servo:
             return self.setpoint
         way = self.setpoint[:5] - self._move_start
         done = (self.reading.counts[:5] - self._move_start) @ way / (way @ way + 1e-9)
-        return np.append(self._move_start + min(max(done, 0), 1) * way, self.setpoint[5])
+        return np.append(self._move_start + np.clip(done, 0, 1) * way, self.setpoint[5])
 
     def keeping_up(self) -> bool:
         """Whether the arm is close enough behind its set-point for that to move on."""

@@ -11,6 +11,7 @@ import tty
 from rhino_kinematics.hardware.emulator._line import Line
 
 _POLL_PERIOD = 0.01  # s
+_USB_FRAME = 0.001  # s; faster bytes are passed on in batches
 _BUFFER = 256  # bytes under way, beyond which a writer has to wait
 
 
@@ -46,7 +47,7 @@ class PtyEmulator:
         connected, polled_at = False, 0.0
         while not self._closing.is_set():
             wait = max(0, min(self.line.next_arrival - time.monotonic(), _POLL_PERIOD))
-            commands = self._read(wait)
+            commands = self._read(max(wait, _USB_FRAME) if self.line.device.byte_time < _USB_FRAME else wait)
             now = time.monotonic()
             with self.lock:
                 if commands is not None and not connected:
