@@ -13,22 +13,25 @@ import time
 
 import numpy as np
 import rclpy
-from diagnostic_msgs.msg import DiagnosticStatus
-from geometry_msgs.msg import PoseStamped
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import PoseStamped, TransformStamped
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+from transforms3d.affines import compose
+from transforms3d.quaternions import quat2mat
 
 JOINTS = ["waist", "shoulder", "elbow", "wrist_pitch", "wrist_roll"]
 COMMANDS = "joint_trajectory_controller/joint_trajectory"
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 DOWN = (1.0, 0.0, 0.0, 0.0)
 RHINO = [sys.executable, "-m", "rhino_kinematics"]
-PATIENCE = 60
+PATIENCE = float(os.environ.get("RHINO_TEST_PATIENCE", 60))
 
 
 def wait_until(condition, timeout=PATIENCE, explain=lambda: ""):
@@ -263,3 +266,60 @@ def trajectory(*points, names=JOINTS):
             JointTrajectoryPoint(positions=list(map(float, positions)), time_from_start=span)
         )
     return message
+
+
+class Driverless(Stack):
+    """The kinematics node alone. The test plays a driver that reports `angles`, unless they are None."""
+
+    UPRIGHT = (0.0, -np.pi / 2, np.pi / 2, 0.0, 0.0)
+
+    def __init__(self, *arguments, namespace="", angles=UPRIGHT):
+        super().__init__("launch_driver:=false", *arguments, namespace=namespace)
+        self.angles = angles
+        self._measurements = self.publisher(JointState, "joint_states", listeners=2)
+        self.node.create_timer(0.05, self._measure)
+        self._diagnostics = self.record(DiagnosticArray, "/diagnostics")
+        if angles is not None:
+            self.wait_for_level(DiagnosticStatus.OK)
+
+    def wait_for_level(self, level):
+        self.wait(lambda: self.next(self._diagnostics).status[0].level == level)
+
+    def command_for(self, message, topic="target_pose"):
+        """Publish a target that must be accepted, and return the trajectory for it."""
+        count = len(self.commands)
+        status = self.send(message, topic)
+        assert values(status)["result"] == "commanded", status.message
+        self.wait(lambda: len(self.commands) > count)
+        return self.commands[-1]
+
+    def send(self, target, topic="target_pose"):
+        # This arm never moves, so earlier moves may be given up at any time.
+        count = len(self.statuses)
+        self.publish(topic, target)
+        return self.status("commanded", "refused", after=count)
+
+    def _measure(self):
+        if (angles := self.angles) is not None:
+            # In another order, and among another robot's joints.
+            names, positions = ["conveyor", *JOINTS[::-1]], [9.0, *map(float, angles[::-1])]
+            message = JointState(name=names, position=positions)
+            message.header.stamp = self.stamp()
+            self._measurements.publish(message)
+
+
+def transform(parent, child, position, xyzw=(0, 0, 0, 1), stamp=None):
+    edge = TransformStamped(child_frame_id=child)
+    edge.header.frame_id = parent
+    if stamp is not None:
+        edge.header.stamp = stamp
+    point, turn = edge.transform.translation, edge.transform.rotation
+    point.x, point.y, point.z = map(float, position)
+    turn.x, turn.y, turn.z, turn.w = map(float, xyzw)
+    return TFMessage(transforms=[edge])
+
+
+def matrix(message):
+    """A Pose or a Transform as a 4x4 array."""
+    point, turn = (getattr(message, field) for field in message.get_fields_and_field_types())
+    return compose((point.x, point.y, point.z), quat2mat((turn.w, turn.x, turn.y, turn.z)), (1, 1, 1))

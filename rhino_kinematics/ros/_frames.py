@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from tf2_msgs.msg import TFMessage
 
 from rhino_kinematics._errors import RhinoError, quoted
@@ -16,7 +15,6 @@ from rhino_kinematics.ros._node import ConfiguredNode
 
 _IDENTITY = np.eye(4)
 _IDENTITY.flags.writeable = False
-_DYNAMIC = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class Frames:
@@ -32,7 +30,7 @@ class Frames:
         if node.settings.base_from_camera is not None:
             self._tree.add(self.base, self._camera, node.settings.base_from_camera)
         node.create_subscription(TFMessage, "/tf_static", lambda m: self._add(m, True), LATCHED_HISTORY)
-        node.create_subscription(TFMessage, "/tf", lambda m: self._add(m, False), _DYNAMIC)
+        node.create_subscription(TFMessage, "/tf", lambda m: self._add(m, False), 100)
 
     def base_from(self, frame: str, stamp: float = 0) -> Array:
         """The pose of `frame` in the base. An empty frame is the base, and a zero stamp the latest time.

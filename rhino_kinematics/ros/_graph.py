@@ -11,7 +11,5 @@ TRUTH_TOPIC = "rhino_emulator/joint_states"
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LATCHED_HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For listening to a latched topic without missing a message, or one of several publishers."""
-NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""Hears reliable and best-effort publishers alike, and builds no queue."""
 RECENT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""As NEWEST, for a topic that several publishers share."""
+"""For a stream: it hears reliable and best-effort publishers alike."""

@@ -18,12 +18,10 @@ from rclpy.task import Future as RosFuture
 from std_msgs.msg import Header
 
 from rhino_kinematics._errors import InvalidInput
+from rhino_kinematics.ros._log_throttle import LogThrottle
 from rhino_kinematics.ros._messages import JointNames
 from rhino_kinematics.settings._parameters import NODE_PARAMETERS, PARAMETERS
 from rhino_kinematics.settings._settings import Settings, read_value
-
-_LOG_BURST = 10  # lines
-_LOG_PERIOD = 1.0  # s for each further line
 
 _T = TypeVar("_T")
 
@@ -45,7 +43,7 @@ class ConfiguredNode(Node):
         self._calls: deque[Callable[[], object]] = deque()
         self._calls_waiting = self.create_guard_condition(self._run_calls)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        self._log_credit, self._logged_at, self._unlogged = float(_LOG_BURST), time.monotonic(), 0
+        self._throttle = LogThrottle()
 
     def close(self) -> None:
         """Make the hardware safe and end the node's own threads. It needs no live ROS context."""
@@ -88,19 +86,12 @@ class ConfiguredNode(Node):
 
     def report(self, message: str, *, problem: bool = False) -> None:
         """Log something that outside input causes, and could cause at any rate."""
-        now = time.monotonic()
-        self._log_credit = min(self._log_credit + (now - self._logged_at) / _LOG_PERIOD, _LOG_BURST)
-        self._logged_at = now
-        if self._log_credit < 1:
-            self._unlogged += 1
+        if (line := self._throttle.line(message, time.monotonic())) is None:
             return
-        self._log_credit -= 1
-        if self._unlogged:
-            message, self._unlogged = f"{message} ({self._unlogged} earlier messages not shown)", 0
         if problem:
-            self.get_logger().warning(message)
+            self.get_logger().warning(line)
         else:
-            self.get_logger().info(message)
+            self.get_logger().info(line)
 
     def _run_calls(self) -> None:
         while self._calls:

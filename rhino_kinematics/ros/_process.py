@@ -3,23 +3,29 @@
 from collections.abc import Callable, Sequence
 
 import rclpy
-from rclpy.utilities import remove_ros_args
 
 from rhino_kinematics._errors import InvalidInput, quoted
 from rhino_kinematics.ros._node import ConfiguredNode
 from rhino_kinematics.ros._spinning import Spinner, start_context
+
+_TAKE_A_VALUE = {
+    *("-p", "--param", "--params-file", "-r", "--remap", "-e", "--enclave"),
+    *("--log-level", "--log-config-file", "--log-file-name"),
+}
 
 
 def run_node(
     make_node: Callable[[], ConfiguredNode], arguments: Sequence[str], wait: Callable[[], object]
 ) -> int:
     """Run a node until `wait` returns, and give the process's status."""
-    start_context(None, arguments)
-    try:
-        for word in remove_ros_args(["rhino", *arguments])[1:]:
+    for before, word in zip(["", *arguments], arguments, strict=False):
+        # ROS would take a bare name:=value for the renaming of a topic, and carry on.
+        if word != "--ros-args" and before not in _TAKE_A_VALUE and not (before and word.startswith("-")):
             raise InvalidInput(
                 f"unknown argument {quoted(word)}: give parameters as --ros-args -p name:=value"
             )
+    start_context(None, arguments)
+    try:
         node = make_node()
         spinner = Spinner(node)
         try:

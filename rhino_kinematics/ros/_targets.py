@@ -13,8 +13,8 @@ from rhino_kinematics.camera._target import Target
 from rhino_kinematics.kinematics._poses import Array
 from rhino_kinematics.ros._arm_state import ArmState
 from rhino_kinematics.ros._frames import Frames
-from rhino_kinematics.ros._graph import NEWEST
 from rhino_kinematics.ros._messages import pose_from_message, seconds
+from rhino_kinematics.ros._newest import subscribe_newest
 from rhino_kinematics.ros._node import ConfiguredNode
 from rhino_kinematics.ros._target_status import TargetStatus
 
@@ -48,7 +48,7 @@ class Targets:
         self._waiting: list[_Waiting] = []
         self._retry_timer = node.every(_WAITING_SPACING, self._retry)
         self._retry_timer.cancel()
-        node.create_subscription(PoseStamped, "target_pose", self._take_pose, NEWEST)
+        subscribe_newest(node, PoseStamped, "target_pose", self._take_pose)
 
     def _take_pose(self, message: PoseStamped) -> None:
         try:
