@@ -9,7 +9,8 @@ from rhino_kinematics.kinematics import JOINT_NAMES, XR3, Solution, Unreachable
 from rhino_kinematics.kinematics._orientation import pointing_down, resolve_mode
 from rhino_kinematics.kinematics._poses import Array
 
-_BRANCH_NAMES = ("facing, elbow up", "facing, elbow down", "back, elbow up", "back, elbow down")
+# Reaching back, the arm is upside down, so a positive bend puts the elbow low.
+_BRANCH_NAMES = ("facing, elbow up", "facing, elbow down", "back, elbow down", "back, elbow up")
 _WIDTH = 12
 
 
@@ -65,6 +66,8 @@ class Report:
         for name, angles, fault in self.branches:
             shown = figures(degrees(angles), 2, _WIDTH) if angles else f"{'-':>{_WIDTH}}" * len(JOINT_NAMES)
             lines.append(f"{name:<18}{shown}  {fault or 'legal'}")
+        if self.refusal and self.mode == "position_only":
+            lines.append("these have the tool straight down; no other pitch is legal either")
         for best in self.solutions[:1]:
             error = math.degrees(best.orientation_error)
             lines.append(

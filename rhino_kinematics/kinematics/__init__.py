@@ -7,7 +7,13 @@ from rhino_kinematics.kinematics._coupling import JOINT_NAMES
 from rhino_kinematics.kinematics._degeneracy import Degeneracy
 from rhino_kinematics.kinematics._inverse import Solution
 from rhino_kinematics.kinematics._limits import Limits
-from rhino_kinematics.kinematics._poses import ToolAxes, tool_axes
+from rhino_kinematics.kinematics._poses import (
+    ToolAxes,
+    pose_from_rpy,
+    pose_from_xyzw,
+    tool_axes,
+    xyzw_from_pose,
+)
 from rhino_kinematics.kinematics._refusal import Unreachable
 from rhino_kinematics.kinematics._textbook import CylindricalArm, SphericalWristArm, TwoLinkArm
 from rhino_kinematics.kinematics._xr3 import XR3
@@ -28,5 +34,8 @@ __all__ = [
     "TwoLinkArm",
     "Unreachable",
     "chain_from_axes",
+    "pose_from_rpy",
+    "pose_from_xyzw",
     "tool_axes",
+    "xyzw_from_pose",
 ]

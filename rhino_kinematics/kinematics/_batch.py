@@ -17,7 +17,7 @@ _CHUNK = 10_000
 
 @dataclass(frozen=True, eq=False)
 class BatchSolution:
-    """The four branches of N poses: facing with the elbow up, then down; reaching back up, then down."""
+    """The four branches of N poses, in the order of `XR3.branches`."""
 
     angles: Array
     """(N, 4, 5) radians. A branch that does not exist holds the arm pointing at its target, never NaN."""

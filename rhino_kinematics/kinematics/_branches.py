@@ -10,7 +10,7 @@ from rhino_kinematics.kinematics._closed_form import FLOATS, POSITION_SLACK, Len
 from rhino_kinematics.kinematics._poses import LARGEST_DEFECT, as_pose, rotation_defect
 
 Side = tuple[bool, Angles, Angles]
-"""Whether the wrist is in reach, and the angles with the elbow up and with it down."""
+"""Whether the wrist is in reach, and the angles with a positive and with a negative elbow."""
 PoseSolver = Callable[[Any, float], tuple[Side, Side, float]]
 
 NEAR_AXIS = 1e-6

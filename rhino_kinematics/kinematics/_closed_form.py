@@ -105,7 +105,7 @@ def side_formula(lengths: Lengths, maths: Maths) -> Formula:
     """Return the function that solves the arm in its plane, for one waist angle and one pitch.
 
     It takes the tip's signed radius and its height, and gives whether the wrist is in reach and the five
-    angles with the elbow up and with it down.
+    angles with a positive elbow (up, for a wrist in front) and with a negative one.
     """
     d1, a2, a3, a4, d5 = lengths
     two_link, remainder, tau = two_link_formula(a2, a3, maths), maths.remainder, math.tau

@@ -70,9 +70,9 @@ def pose_from_xyzw(position: ArrayLike, quaternion_xyzw: ArrayLike) -> Array:
     return pose_from_rotation(position, quat2mat((w / length, x / length, y / length, z / length)))
 
 
-def xyzw_from_pose(pose: Array) -> Array:
+def xyzw_from_pose(pose: ArrayLike) -> Array:
     """Return the pose's rotation as a unit quaternion with w >= 0."""
-    return np.array(mat2quat(pose[:3, :3]), dtype=np.float64)[[1, 2, 3, 0]]
+    return np.array(mat2quat(as_pose(pose)[:3, :3]), dtype=np.float64)[[1, 2, 3, 0]]
 
 
 def pose_from_rpy(position: ArrayLike, rpy: ArrayLike) -> Array:

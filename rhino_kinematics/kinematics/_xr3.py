@@ -108,9 +108,9 @@ class XR3:
     def branches(self, pose: ArrayLike) -> list[tuple[float, ...]]:
         """Return every closed-form set of angles, between -pi and pi, with the limits ignored.
 
-        The order is facing the target with the elbow up, then down, and reaching back over the base with it
-        up, then down. A pair that is out of reach is left out. An orientation out of the arm's plane is
-        turned into it by the shortest way, however far that is.
+        A pair that faces the target comes before a pair that reaches back over the base, and in each the
+        positive elbow angle comes first. A pair that is out of reach is left out. An orientation out of the
+        arm's plane is turned into it by the shortest way, however far that is.
         """
         (facing, up, down), (back, back_up, back_down), _ = self._solver.sides(pose, 0.0)
         if facing:

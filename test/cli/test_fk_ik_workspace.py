@@ -65,6 +65,13 @@ def test_ik_lists_every_branch_with_why_it_is_illegal():
     ]
 
 
+def test_a_branch_called_elbow_up_has_the_higher_elbow():
+    branches = answer("ik 250 150 100")["branches"]
+    height = {branch["name"]: XR3().frames(branch["angles_rad"])[2, 2, 3] for branch in branches}
+    assert height["facing, elbow up"] > height["facing, elbow down"]
+    assert height["back, elbow up"] > height["back, elbow down"]
+
+
 def test_the_seed_and_the_mode_choose_the_roll():
     found = answer("ik 300 0 100 --rpy 0 0 10 --mode auto --seed 0 -90 90 0 150")
     assert found["orientation_mode"] == "top_down"

@@ -121,6 +121,26 @@ def test_poses_on_and_just_inside_a_limit_round_trip(name, limit):
     assert_every_path_round_trips(arm, np.vstack(near))
 
 
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("xr3", "tip_on_axis"),
+        ("odd limits", "tip_on_axis"),
+        ("odd limits", "wrist_on_axis"),
+        ("odd limits", "collinear_axes"),
+    ],
+)
+def test_limits_cost_no_solution_near_the_base_axis(name, kind):
+    arm = ARMS[name]
+    exact = (degenerate_angles(arm, kind, 20_000) + PI) % math.tau - PI
+    exact[:, [0, 4]] = legal_angles(arm, len(exact))[:, [0, 4]]
+    exact = exact[arm.limits.excess(exact).max(axis=1) <= -1e-3][:30]
+    assert len(exact) == 30
+    way = np.random.default_rng(2).uniform(-1, 1, exact.shape)
+    poses = arm.forward_batch(np.vstack([exact + offset * way for offset in OFFSETS]))
+    assert_reaches(arm, [arm.inverse(pose)[0].angles for pose in poses], poses)
+
+
 def test_corners_of_the_limits_round_trip():
     arm = XR3()
     values = [(-170, 0, 170), (-135, -90, -45, -5), (0, 90, 95, 140), (-135, -90, -55, 0, 60), (-180, 0, 180)]
