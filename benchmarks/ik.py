@@ -27,13 +27,13 @@ def legal_angles(arm: XR3, count: int) -> np.ndarray:
 
 
 def best_times(rounds: int, *jobs: tuple[Callable[[], object], int]) -> list[float]:
-    """Run (job, poses) pairs in turn, and return each one's least microseconds a pose."""
+    """Run (job, poses) pairs in turn, and return each one's least CPU microseconds a pose."""
     best = [float("inf")] * len(jobs)
     for _ in range(rounds):
         for index, (job, poses) in enumerate(jobs):
-            start = time.perf_counter()
+            start = time.process_time()
             result = job()
-            best[index] = min(best[index], (time.perf_counter() - start) / poses * 1e6)
+            best[index] = min(best[index], (time.process_time() - start) / poses * 1e6)
             del result  # freed off the clock, for both solvers
     return best
 
@@ -88,7 +88,9 @@ def main() -> int:
         held.append(peers / ours >= bound)
         print(f"{name:<28}{ours:>8.3f}{peers:>8.3f}{peers / ours:>10.2f}{bound:>10.2f}")
     print(f"working memory for {len(many):,} poses: {memory:.1f} MB (at most 100)")
-    return 0 if all(held) and memory < 100 else 1
+    growth = our_many / our_batch
+    print(f"time a pose, {len(many):,} against {len(batch):,}: {growth:.2f} times (at most 1.5)")
+    return 0 if all(held) and memory < 100 and growth <= 1.5 else 1
 
 
 if __name__ == "__main__":
