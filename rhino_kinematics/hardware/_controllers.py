@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 from rhino_kinematics.hardware._controller import Controller
+from rhino_kinematics.hardware._link import Framing
 from rhino_kinematics.hardware._mark3 import Mark3
 from rhino_kinematics.hardware._mark4 import Mark4
 from rhino_kinematics.hardware._megamotor6 import MegaMotor6
-from rhino_kinematics.hardware._serial_port import Framing
 from rhino_kinematics.hardware._settings import DriverSettings
 
 

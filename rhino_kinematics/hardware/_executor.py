@@ -6,7 +6,7 @@ from concurrent.futures import Future
 import numpy as np
 
 from rhino_kinematics.hardware._gripper import Gripper
-from rhino_kinematics.hardware._move import Move, Outcome, Result
+from rhino_kinematics.hardware._move import SHORT_LEAD_IN, Move, Outcome, Result
 from rhino_kinematics.hardware._servo import Servo
 from rhino_kinematics.hardware._settings import DriverSettings
 from rhino_kinematics.hardware._transmission import GRIPPER_MOTOR
@@ -15,7 +15,6 @@ from rhino_kinematics.motion._envelope import UnsafeMove
 from rhino_kinematics.motion._links import ALL_JOINTS
 
 _REPLACED = Outcome(Result.REPLACED, "replaced by a newer command")
-_LONGEST_LEAD_IN = math.radians(2)  # a shorter one needs no check
 _PAUSE = 0.2  # s that a controller with a lookahead loses between two moves
 
 
@@ -46,18 +45,15 @@ class Executor:
         moving = self._move is not None
         move.place(self.zero, servo.controller.resolution)
         joined = move.join(servo.setpoint, moving)
-        if servo.controller.lookahead and self._angle_to(joined) > _LONGEST_LEAD_IN:
+        if servo.controller.lookahead and self._angle_to(joined) > SHORT_LEAD_IN:
             servo.halt()
-            joined = move.join(servo.setpoint, moving)
-        if self._angle_to(joined) > _LONGEST_LEAD_IN:
-            try:
-                lead_in = np.linspace(servo.setpoint[:5], joined, 100) - self.zero[:5]
-                self._settings.envelope.check(self._settings.transmission.joints(lead_in))
-            except UnsafeMove as refusal:
-                self.cancel(None, _REPLACED)
-                move.outcome.set_result(Outcome(Result.ABORTED, str(refusal)))
-                return
-        move.begin(servo.setpoint)
+            move.join(servo.setpoint, moving)
+        try:
+            move.begin(servo.setpoint, self.zero, moving)
+        except UnsafeMove as refusal:
+            self.cancel(None, _REPLACED)
+            move.outcome.set_result(Outcome(Result.ABORTED, str(refusal)))
+            return
         self._end_move(_REPLACED)
         if move.has_gripper:
             self._end_grip(_REPLACED)

@@ -1,8 +1,8 @@
 """The serial line as the protocols use it: bytes with time-outs, and one kind of error."""
 
 import math
-import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 from rhino_kinematics._errors import RhinoError
@@ -15,16 +15,27 @@ _MOST_NOISE = 4096  # bytes
 
 _T = TypeVar("_T")
 
-if sys.platform == "win32":
-    PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
-else:
+try:
     import termios
 
-    PORT_ERRORS = (OSError, termios.error)
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError, termios.error)
+except ImportError:
+    PORT_ERRORS = (OSError,)
 
 
 class LinkError(RhinoError):
     """The controller cannot be reached."""
+
+
+@dataclass(frozen=True)
+class Framing:
+    """The line settings of a controller."""
+
+    baud: int
+    data_bits: int
+    parity: str
+    """One of even, odd and none."""
+    stop_bits: int
 
 
 class Port(Protocol):

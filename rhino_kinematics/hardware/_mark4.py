@@ -27,7 +27,7 @@ _STALL_ERRORS = {last - motor: motor for last in (105, 115) for motor in range(6
 _FATAL_ERRORS = {16: "that the teach pendant has control", 30: "a memory fault", 95: "an emergency stop"}
 _TRAPEZOIDAL = 1
 _SLOWEST = 3  # percent; a slower move could be taken for a stuck one
-_STUCK_TIME = 0.2  # s for which a move may stand still near its destination before it is ended
+_STUCK_TIME = 0.09  # s for which a move may stand still near its destination before it is ended
 _ATTEMPTS = 4
 
 
@@ -53,8 +53,8 @@ class Mark4(Controller):
 
     def start(self) -> Reading:
         console, name = self._console, self._link.name
-        # The first line may be spoilt by what another program left in the buffer.
-        console.send("MA")
+        if self._moving:
+            console.send("MA")
         configuration = console.ask_twice("SC")
         if self._found_configuration is None:
             self._found_configuration = configuration
@@ -143,7 +143,7 @@ class Mark4(Controller):
             return
         if self._moving & _BITS[GRIPPER_MOTOR]:
             onwards = (wanted - started) * (started - position) >= 0
-            if onwards and self._link.clock.now() - self._turned_at[GRIPPER_MOTOR] < _STUCK_TIME / 2:
+            if onwards and self._link.clock.now() - self._turned_at[GRIPPER_MOTOR] < _STUCK_TIME:
                 return
             self._console.send("MM,A")
         if self._start("MS,A", {"PD,A": wanted, "VS,A": 100}, interrupted):

@@ -1,5 +1,6 @@
 """A checked trajectory in motor counts, and the following of it."""
 
+import contextlib
 import enum
 import itertools
 import math
@@ -11,9 +12,13 @@ import numpy as np
 from rhino_kinematics.hardware._settings import DriverSettings
 from rhino_kinematics.hardware._transmission import GRIPPER_MOTOR
 from rhino_kinematics.kinematics._poses import Array
+from rhino_kinematics.motion._envelope import UnsafeMove
 from rhino_kinematics.motion._trajectory import Trajectory
 
+SHORT_LEAD_IN = math.radians(2)
+"""A straight way onto a path that is no longer than this cannot dip into the table."""
 _JOIN_WINDOW = 0.75  # s
+_BLEND_TIME = 0.6  # s
 _CHORD_ANGLE = math.radians(0.15)  # by which a straight move may leave the path, for each motor
 _CHORD_TIME = 0.15  # s by which it may be early or late
 
@@ -53,6 +58,11 @@ class Tolerances:
 class Move:
     """Holds a path and how far along it the set-point is."""
 
+    elapsed: float
+    """How far along the path the set-point is, in seconds."""
+    _times: Array
+    _counts: Array
+
     def __init__(
         self,
         trajectory: Trajectory,
@@ -78,13 +88,9 @@ class Move:
         self.deadline = path.duration + self.tolerances.time
         self.outcome: Future[Outcome] = Future()
         self.age = 0.0
-        self._counts = settings.transmission.counts(path.positions)
         speeds = np.array([settings.limits.speed] * 5 + [settings.limits.gripper_speed])
         self._top_rates = (speeds * abs(settings.transmission.scales))[: len(start)]
-        needed = (abs(np.diff(self._counts, axis=0)) / self._top_rates).max(axis=1)
-        self._times = np.concatenate([[0], np.maximum(np.diff(path.times), needed + 1e-9).cumsum()])
-        self.elapsed = 0.0
-        """How far along the path the set-point is, in seconds."""
+        self._retime(path.times, settings.transmission.counts(path.positions))
 
     @property
     def has_gripper(self) -> bool:
@@ -106,19 +112,41 @@ class Move:
         # The path starts at the measured pose, which a moving arm's set-point has long passed.
         times = np.linspace(0, min(_JOIN_WINDOW * moving, self._times[-1]), 151 if moving else 1)
         counts = self._at(times)[:, :5]
-        misses = abs(counts - setpoint[:5]).max(axis=1)
-        nearest = np.argmax(misses <= misses.min() + 1)
+        misses = (abs(counts - setpoint[:5]) / self._top_rates[:5]).max(axis=1)
+        nearest = misses.argmin()
         self.elapsed = float(times[nearest])
         return np.asarray(counts[nearest])
 
-    def begin(self, setpoint: Array) -> None:
-        """Lead from `setpoint` to where the path is joined, within the speed limit."""
-        joined, later = self._at(np.array([self.elapsed]))[0], self._times > self.elapsed
-        start = np.concatenate([setpoint[:5], joined[5:]])
-        lead_in = (abs(joined - start) / self._top_rates).max() + 1e-9
-        self._counts = np.vstack([start, joined, self._counts[later]])
-        self._times = np.concatenate([[0, lead_in], self._times[later] - self.elapsed + lead_in])
-        self.elapsed = 0.0
+    def begin(self, setpoint: Array, zero: Array, moving: bool) -> None:
+        """Lead from `setpoint` onto the path: gradually if the arm is moving and that is safe, else first.
+
+        Raises:
+            UnsafeMove: The arm has strayed since the path was checked, and cannot get back to it.
+        """
+        later = self._times > self.elapsed
+        times = np.concatenate([[0, 0], self._times[later] - self.elapsed])
+        joined = self._at(np.array([self.elapsed]))
+        counts = np.vstack([joined, joined, self._counts[later]])
+        counts[0, :5] = setpoint[:5]
+        offset = counts[0] - counts[1]
+        if moving and later.any():
+            weights = (1 - times[1:] / min(_BLEND_TIME, times[-1])).clip(0)
+            blended = counts[1:] + weights[:, None] * offset
+            with contextlib.suppress(UnsafeMove):
+                self._check(blended[: np.count_nonzero(weights) + 1], zero)
+                return self._retime(times[1:], blended)
+        if abs(offset / self._settings.transmission.scales[: len(offset)]).max() > SHORT_LEAD_IN:
+            self._check(np.linspace(counts[0], counts[1], 100), zero)
+        return self._retime(times, counts)
+
+    def _check(self, counts: Array, zero: Array) -> None:
+        self._settings.envelope.check(self._settings.transmission.joints(counts[:, :5] - zero[:5]))
+
+    def _retime(self, times: Array, counts: Array) -> None:
+        """Start on these points, with whatever is too fast for the motors slowed down."""
+        needed = (abs(np.diff(counts, axis=0)) / self._top_rates).max(axis=1)
+        self._times = np.concatenate([[0], np.maximum(np.diff(times), needed + 1e-9).cumsum()])
+        self._counts, self.elapsed = counts, 0.0
 
     def advance(self, seconds: float) -> Array:
         """The set-point `seconds` further along."""

@@ -3,28 +3,17 @@
 import contextlib
 import errno
 import os
+import socket
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 import serial
 from serial.tools import list_ports
 
-from rhino_kinematics.hardware._link import PORT_ERRORS, READ_SLICE, LinkError
+from rhino_kinematics.hardware._link import PORT_ERRORS, READ_SLICE, Framing, LinkError
 
 _WRITE_TIMEOUT = 0.3  # s
 _OPENING_ERRORS = (*PORT_ERRORS, ValueError)
-
-
-@dataclass(frozen=True)
-class Framing:
-    """The line settings of a controller."""
-
-    baud: int
-    data_bits: int
-    parity: str
-    """One of even, odd and none."""
-    stop_bits: int
 
 
 def open_port(name: str, framing: Framing) -> serial.Serial:
@@ -48,6 +37,10 @@ def open_port(name: str, framing: Framing) -> serial.Serial:
         raise LinkError(_explain(name, error)) from error
     if is_device and sys.platform != "win32":
         _tune(port)
+    elif name.startswith("socket:"):
+        # Otherwise a query waits until the command before it has been acknowledged.
+        with socket.fromfd(port.fileno(), socket.AF_INET, socket.SOCK_STREAM) as connection:
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return port
 
 
@@ -66,6 +59,8 @@ def _tune(port: serial.Serial) -> None:
 
 def _explain(name: str, error: Exception) -> str:
     code = getattr(error, "errno", None)
+    if "://" in name:
+        return f"cannot reach {name}: check the URL, and that its server runs ({error})"
     if code == errno.ENOENT:
         found = ", ".join(sorted(port.device for port in list_ports.comports())) or "none"
         return f"the port {name} does not exist: plug the adapter in, or use an available port ({found})"

@@ -15,12 +15,13 @@ from trajectory_msgs.msg import JointTrajectory
 
 from rhino_kinematics._errors import RhinoError
 from rhino_kinematics.hardware._clock import SystemClock
-from rhino_kinematics.hardware._controllers import CONTROLLERS
+from rhino_kinematics.hardware._controllers import CONTROLLERS, framing_for
 from rhino_kinematics.hardware._driver import Driver
 from rhino_kinematics.hardware._link import Link
 from rhino_kinematics.hardware._move import Outcome, Result
 from rhino_kinematics.hardware._serial_port import open_port
 from rhino_kinematics.hardware._status import State, Status
+from rhino_kinematics.hardware._trace import Trace
 from rhino_kinematics.ros._driver_actions import GripperAction, TrajectoryAction
 from rhino_kinematics.ros._graph import DRIVER_STATE_TOPIC, LATCHED, TRAJECTORY_TOPIC
 from rhino_kinematics.ros._messages import diagnostic
@@ -42,9 +43,11 @@ class DriverNode(ConfiguredNode):
     def __init__(self) -> None:
         super().__init__(DRIVER_NODE)
         settings = self.settings
+        self._kind, self._system_clock = CONTROLLERS[settings["controller"]], SystemClock()
+        self._framing = framing_for(settings.driver)
+        self._trace = Trace(settings["trace_file"], self._kind.title) if settings["trace_file"] else None
         self._mock = MockHardware(self) if settings["use_mock_hardware"] else None
         self._port = self._mock.path if self._mock else settings["serial_port"]
-        self._kind, self._system_clock = CONTROLLERS[settings["controller"]], SystemClock()
         self._driver = Driver(
             self._open_link,
             settings.driver,
@@ -54,7 +57,7 @@ class DriverNode(ConfiguredNode):
         )
         self._shown = self._driver.status
         self._refusals, self._last_refusal = 0, ""
-        self._rate_mark = time.monotonic(), 0
+        self._rate, self._rate_mark = 0.0, (time.monotonic(), 0)
 
         self._joint_states = self.create_publisher(JointState, "joint_states", 10)
         self._state = self.create_publisher(String, DRIVER_STATE_TOPIC, LATCHED)
@@ -77,6 +80,8 @@ class DriverNode(ConfiguredNode):
         self._loop.join()
         if self._mock:
             self._mock.close()
+        if self._trace:
+            self._trace.close()
 
     def _run(self) -> None:
         try:
@@ -85,7 +90,7 @@ class DriverNode(ConfiguredNode):
             self.fail(f"the control loop failed, and has stopped the motors:\n{traceback.format_exc()}")
 
     def _open_link(self) -> Link:
-        return Link(self._port, open_port(self._port, self._kind.framing), self._system_clock)
+        return Link(self._port, open_port(self._port, self._framing), self._system_clock, self._trace)
 
     def _publish(self, status: Status) -> None:
         """Runs on the control loop's thread, so that only a new measurement is ever published."""
@@ -105,12 +110,16 @@ class DriverNode(ConfiguredNode):
 
     def _diagnose(self) -> None:
         status, (since, rounds) = self._driver.status, self._rate_mark
-        self._rate_mark = now, rounds_now = time.monotonic(), self._driver.rounds
+        # A change of state is reported at once, which may be too soon for a new rate.
+        if (elapsed := time.monotonic() - since) > 0.5:
+            self._rate_mark = since + elapsed, self._driver.rounds
+            self._rate = (self._rate_mark[1] - rounds) / elapsed
         values = {
             "state": status.state.value,
             "controller": self._kind.title + (" (emulated)" if self._mock else ""),
             "port": self._port,
-            "rounds per second": f"{(rounds_now - rounds) / (now - since):.0f}",
+            "rounds per second": f"{self._rate:.0f}",
+            "repeated exchanges": self._driver.repeats,
             "refused commands": self._refusals,
             "last refusal": self._last_refusal,
         }
@@ -131,6 +140,7 @@ class DriverNode(ConfiguredNode):
 
     def _follow(self, message: JointTrajectory) -> None:
         if not message.points:
+            # ROS 2's own controller refuses this, and keeps going.
             self._driver.cancel()
             return
         try:

@@ -76,6 +76,13 @@ class Bench:
         self.run_until(lambda: self.driver.status.state is not State.DISCONNECTED, 10)
         return self.result(self.driver.home())
 
+    def settle(self) -> None:
+        """Tick the driver until the emulated arm has stood still for a few rounds."""
+        rested: list[list[float]] = []
+        while len(rested) < 3 or rested[-3] != rested[-1]:
+            self.run_for(0.1)
+            rested.append(list(self.mechanics.positions))
+
     def start_move(self, goal: Array) -> Future[Outcome]:
         """Send the arm straight to five joint angles."""
         return self.driver.follow(timed_move(self.belief[:5], goal, self.settings.limits))

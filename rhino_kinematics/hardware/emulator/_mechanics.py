@@ -69,7 +69,6 @@ class Mechanics:
         """Whether each motor is pushing against something."""
         self.lowest_tip = math.inf
         """The least height above the table that the fingertips have had."""
-        self.stop_hits = 0
         self.observers: list[Callable[[], None]] = []
         """Each is called after every step in which the arm moved."""
 
@@ -112,6 +111,10 @@ class Mechanics:
         """The sign of the counts that close the gripper."""
         return -1 if self._scales[GRIPPER_MOTOR] > 0 else 1
 
+    def slip(self, motor: int, radians: float) -> None:
+        """Let a chain jump, so that the link turns and the encoder does not."""
+        self._origin[motor] += radians
+
     def hold(self, motor: int) -> None:
         """Make a motor's target the count that it is on."""
         self.targets[motor] = self.count(motor)
@@ -134,7 +137,7 @@ class Mechanics:
             if abs(error) <= self._deadband:
                 continue
             if motor in self.jammed:
-                self.blocked[motor] = True
+                self.blocked[motor] = abs(error) > 0.5
             elif abs(error) - self._deadband <= self.speeds[motor] * seconds:
                 wanted[motor] = self.targets[motor] - math.copysign(self._deadband, error)
             else:
@@ -157,7 +160,7 @@ class Mechanics:
         ]
         stops.append(self.positions[GRIPPER_MOTOR])
         reached = min(max(wanted, min(stops)), max(stops))
-        self.blocked[GRIPPER_MOTOR] = reached != wanted
+        self.blocked[GRIPPER_MOTOR] = reached != wanted and abs(self.targets[GRIPPER_MOTOR] - reached) > 0.5
         return reached
 
     def _as_far_as_possible(self, wanted: list[float]) -> list[float]:
@@ -177,8 +180,7 @@ class Mechanics:
                     stuck = reached[motor]
             reached[motor] = free
             if free != wanted[motor]:
-                self.blocked[motor] = True
-                self.stop_hits += 1
+                self.blocked[motor] = abs(self.targets[motor] - free) > 0.5
         return reached
 
     def _angles(self, positions: list[float]) -> list[float]:
