@@ -16,6 +16,8 @@ from rhino_kinematics.kinematics._poses import as_pose, invert, pose_from_rotati
 # The sine below which two axes are parallel, and the metres below which they meet. The common normal of
 # nearly parallel axes lies far away, where doubles are coarse; this balances the two errors.
 _NEGLIGIBLE = 1e-8
+# A tool leaning less than this from the last axis needs no such distant frame: `chain.tool` takes the lean.
+_SLIGHT_LEAN = 1e-3
 
 
 @dataclass(frozen=True, init=False)
@@ -80,6 +82,8 @@ def _link_to_tool(tool: Array, joint: JointKind) -> DHLink:
     meets_axis_squarely = max(abs(normal[2]), abs(normal[0] * tip[1] - normal[1] * tip[0])) < _NEGLIGIBLE
     if meets_axis_squarely:
         return _link_along(normal, tip, approach, joint)
+    if math.hypot(*approach[:2]) < _SLIGHT_LEAN:
+        approach = np.array([0.0, 0.0, math.copysign(1.0, approach[2])])
     return _link_to_axis(tip, approach, joint)
 
 

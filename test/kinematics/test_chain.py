@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from xr3_samples import PI, pose_at, seeded, turn
 
@@ -90,6 +90,7 @@ vectors = st.tuples(*[st.sampled_from([0.0, 0.0, 1.0, -1.0, 0.37])] * 3)
     vectors,
     angle,
 )
+@example([(JointAxis((0, 0, 0), Z), 0.5)], (0.37, 1.0, 0.0), 3e-8)
 def test_the_derived_chain_moves_as_the_axes_do(rows, tip, twist):
     tool, moved = pose_at(tip, turn((1, 2, 3), twist)), np.eye(4)
     for axis, value in rows:
