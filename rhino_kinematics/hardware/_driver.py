@@ -5,9 +5,9 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import TypeVar
 
 from rhino_kinematics._errors import RhinoError
+from rhino_kinematics.hardware._answers import Answers
 from rhino_kinematics.hardware._clock import Clock
 from rhino_kinematics.hardware._controller import CountsLost
 from rhino_kinematics.hardware._homing import HomingFailed
@@ -19,8 +19,6 @@ from rhino_kinematics.hardware._status import State, Status
 from rhino_kinematics.motion._trajectory import Trajectory
 
 _RETRY_PERIOD = 1.0  # s
-
-_T = TypeVar("_T")
 
 
 class NotReady(RhinoError):
@@ -42,6 +40,7 @@ class Driver:
         self._open_link, self._settings, self._clock = open_link, settings, clock
         self._home_on_start, self._on_status = home_on_start, on_status
         self._requests: deque[Callable[[], None]] = deque()
+        self._answers = Answers()
         self._urgent = threading.Event()
         self._closing = False
         self._link: Link | None = None
@@ -60,17 +59,15 @@ class Driver:
 
     def home(self) -> Future[str]:
         """Find the switches. The future holds a report, or the RhinoError that ended the attempt."""
-        report: Future[str] = Future()
-        self._request(lambda: self._home(report), report)
-        return report
+        return self._answer(self._home)
 
     def stop(self) -> Future[str]:
         """Halt the motors and refuse every move until `resume` or `home`."""
-        return self._answer(self._stop, urgent=True)
+        return self._answer(lambda _: self._stop(), urgent=True)
 
     def resume(self) -> Future[str]:
         """Accept moves again after a stop or a jam. The interrupted move is not taken up."""
-        return self._answer(self._resume)
+        return self._answer(lambda _: self._resume())
 
     def follow(
         self, trajectory: Trajectory, *, delay: float = 0, tolerances: Tolerances | None = None
@@ -93,8 +90,8 @@ class Driver:
         return outcome
 
     def cancel(self, which: Future[Outcome] | None = None) -> None:
-        """End one command, or whatever trajectory runs. Later commands are accepted."""
-        self._answer(lambda: self._connected().cancel(which), urgent=True)
+        """End one command, or else whatever trajectory or homing runs. Later commands are accepted."""
+        self._answer(lambda _: self._connected().cancel(which), urgent=True)
 
     def close(self) -> None:
         """Make `run` stop the motors, release the port and return."""
@@ -147,12 +144,13 @@ class Driver:
 
     def _serve_requests(self) -> None:
         while self._requests:
-            self._requests.popleft()()
+            with contextlib.suppress(NotReady):
+                self._requests.popleft()()
 
     def _connect(self) -> None:
         self._link = self._open_link()
         try:
-            self._session = Session(self._link, self._settings)
+            self._session = Session(self._link, self._settings, self._answers)
         except CountsLost as problem:
             raise LinkError(str(problem)) from problem
         if self._home_on_start and not self._stopped:
@@ -177,6 +175,7 @@ class Driver:
     def _publish(self) -> None:
         self.status = self._current_status()
         self._on_status(self.status)
+        self._answers.deliver()
 
     @staticmethod
     def _require_ready(status: Status) -> Status:
@@ -208,41 +207,28 @@ class Driver:
 
     def _start(self, command: Callable[[Session], None], outcome: Future[Outcome]) -> None:
         def start() -> None:
-            status = self._current_status()
-            if status.state is State.READY:
-                try:
-                    command(self._connected())
-                except RhinoError as problem:
-                    outcome.set_result(Outcome(Result.ABORTED, str(problem)))
-                    raise
-            else:
-                outcome.set_result(Outcome(Result.ABORTED, status.refusal))
+            try:
+                self._require_ready(self._current_status())
+                command(self._connected())
+            except RhinoError as problem:
+                self._answers.give(outcome, Outcome(Result.ABORTED, str(problem)))
+                raise
 
         self._requests.append(start)
 
-    def _answer(self, action: Callable[[], _T], urgent: bool = False) -> Future[_T]:
-        answer: Future[_T] = Future()
+    def _answer(self, action: Callable[[Future[str]], str | None], urgent: bool = False) -> Future[str]:
+        """Run `action` on the loop's thread. Its result is the answer, unless it keeps the future."""
+        answer: Future[str] = Future()
 
         def act() -> None:
-            result = action()
-            # So that whoever gets the answer also sees the state that goes with it.
-            self.status = self._current_status()
-            self._on_status(Status(self.status.state, self.status.detail))
-            answer.set_result(result)
+            try:
+                if (result := action(answer)) is not None:
+                    self._answers.give(answer, result)
+            except RhinoError as problem:
+                self._answers.give(answer, problem)
+                raise
 
-        self._request(act, answer)
+        self._requests.append(act)
         if urgent:
             self._urgent.set()
         return answer
-
-    def _request(self, action: Callable[[], None], answer: Future[_T]) -> None:
-        def act() -> None:
-            try:
-                action()
-            except RhinoError as problem:
-                if not answer.done():
-                    answer.set_exception(problem)
-                if not isinstance(problem, NotReady):
-                    raise
-
-        self._requests.append(act)

@@ -5,6 +5,7 @@ from concurrent.futures import Future
 
 import numpy as np
 
+from rhino_kinematics.hardware._answers import Answers
 from rhino_kinematics.hardware._gripper import Gripper
 from rhino_kinematics.hardware._move import SHORT_LEAD_IN, Move, Outcome, Result
 from rhino_kinematics.hardware._servo import Servo
@@ -21,8 +22,10 @@ _PAUSE = 0.2  # s that a controller with a lookahead loses between two moves
 class Executor:
     """At most one trajectory and one gripper command at a time; a newer one replaces the older."""
 
-    def __init__(self, servo: Servo, gripper: Gripper, settings: DriverSettings, zero: Array) -> None:
-        self._servo, self._gripper, self._settings = servo, gripper, settings
+    def __init__(
+        self, servo: Servo, gripper: Gripper, settings: DriverSettings, zero: Array, answers: Answers
+    ) -> None:
+        self._servo, self._gripper, self._settings, self._answers = servo, gripper, settings, answers
         self.zero = zero
         self._move: Move | None = None
         self._grip: Future[Outcome] | None = None
@@ -52,7 +55,7 @@ class Executor:
             move.begin(servo.setpoint, self.zero, moving)
         except UnsafeMove as refusal:
             self.cancel(None, _REPLACED)
-            move.outcome.set_result(Outcome(Result.ABORTED, str(refusal)))
+            self._answers.give(move.outcome, Outcome(Result.ABORTED, str(refusal)))
             return
         self._end_move(_REPLACED)
         if move.has_gripper:
@@ -156,14 +159,14 @@ class Executor:
         if self._move:
             if self._move.has_gripper:
                 self._gripper.stop()
-            self._move.outcome.set_result(outcome)
+            self._answers.give(self._move.outcome, outcome)
             self._move = None
 
     def _end_grip(self, outcome: Outcome) -> None:
         if self._grip:
             if outcome.result not in (Result.REACHED, Result.STALLED):
                 self._gripper.stop()
-            self._grip.set_result(outcome)
+            self._answers.give(self._grip, outcome)
             self._grip = None
 
 

@@ -43,7 +43,8 @@ class MegaMotor6(Controller):
         self._tracking_failures = 0
 
     def start(self) -> Reading:
-        self._console.greet()
+        if not self._console.greet():
+            raise self._link.silence("MegaMotor6")
         self._odometer, self._targets = Odometer(self._link, self._settings), []
         # A reset zeroes the targets and keeps the counts, so `G` must wait for new targets.
         self.halt()

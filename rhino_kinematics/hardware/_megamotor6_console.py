@@ -40,8 +40,8 @@ class MegaMotor6Console:
     def __init__(self, link: Link) -> None:
         self._link = link
 
-    def greet(self) -> None:
-        """Wait out a reset, and make sure of the firmware."""
+    def greet(self) -> bool:
+        """Wait out a reset, and say whether a board answers. Other firmware raises LinkError."""
         link = self._link
         for wait in (BOOT_TIME, REPLY_TIMEOUT, REPLY_TIMEOUT):
             received = link.read_waiting()
@@ -52,8 +52,9 @@ class MegaMotor6Console:
             received += link.drain(2 * _QUIET)
             refuse_rewritten_firmware(received, link.name)
             if received.endswith(f"{SPOILER}:".encode()):
-                return self._check_version()
-        raise link.silence("MegaMotor6")
+                self._check_version()
+                return True
+        return False
 
     def recover(self) -> None:
         """Get back in step after a damaged exchange."""

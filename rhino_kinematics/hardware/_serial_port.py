@@ -13,7 +13,7 @@ from serial.tools import list_ports
 from rhino_kinematics.hardware._link import PORT_ERRORS, READ_SLICE, Framing, LinkError
 
 _WRITE_TIMEOUT = 0.3  # s
-_OPENING_ERRORS = (*PORT_ERRORS, ValueError)
+_OPENING_ERRORS: tuple[type[Exception], ...] = (*PORT_ERRORS, ValueError)
 
 
 def open_port(name: str, framing: Framing) -> serial.Serial:
@@ -70,14 +70,16 @@ def _explain(name: str, error: Exception) -> str:
             "(sudo usermod -aG dialout $USER) and log in again"
         )
     if code in (errno.EBUSY, errno.EAGAIN):
-        return f"the port {name} is in use by another process{_holders(name)}: close that one first"
+        who = f" ({holding})" if (holding := holders(name)) else ""
+        return f"the port {name} is in use by another process{who}: close that one first"
     return f"cannot open {name} as a serial port: {error}"
 
 
-def _holders(name: str) -> str:
-    device, holders = os.path.realpath(name), []
+def holders(name: str) -> str:
+    """The processes that have a device open, as far as this user may see them."""
+    device, found = os.path.realpath(name), []
     for process in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):
             if device in (os.readlink(descriptor) for descriptor in (process / "fd").iterdir()):
-                holders.append(f"{(process / 'comm').read_text().strip()}, pid {process.name}")
-    return f" ({'; '.join(holders)})" if holders else ""
+                found.append(f"{(process / 'comm').read_text().strip()}, pid {process.name}")
+    return "; ".join(found)

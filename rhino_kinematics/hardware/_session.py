@@ -6,6 +6,7 @@ from concurrent.futures import Future
 
 import numpy as np
 
+from rhino_kinematics.hardware._answers import Answers
 from rhino_kinematics.hardware._controllers import CONTROLLERS
 from rhino_kinematics.hardware._executor import Executor
 from rhino_kinematics.hardware._gripper import Gripper
@@ -22,8 +23,8 @@ from rhino_kinematics.kinematics._poses import Array
 class Session:
     """Homes the arm, then executes moves. Only the control loop's thread may call it."""
 
-    def __init__(self, link: Link, settings: DriverSettings) -> None:
-        self._settings = settings
+    def __init__(self, link: Link, settings: DriverSettings, answers: Answers) -> None:
+        self._settings, self._answers = settings, answers
         controller = CONTROLLERS[settings.controller].protocol(link, settings)
         self.period = controller.period
         self._servo = Servo(controller, link.clock, settings.settle_counts)
@@ -92,8 +93,10 @@ class Session:
             self._end_everything(reason)
 
     def cancel(self, which: Future[Outcome] | None) -> None:
-        """End one command, or the running trajectory."""
-        if self._executor:
+        """End one command, or else the running trajectory or homing."""
+        if self._homing and which is None:
+            self.halt("canceled")
+        elif self._executor:
             self._executor.cancel(which, Outcome(Result.CANCELED, "canceled"))
 
     def clear_jam(self) -> None:
@@ -121,7 +124,7 @@ class Session:
             self._executor.end_all(Outcome(Result.ABORTED, reason))
         self._homing = None
         while self._homing_reports:
-            self._homing_reports.pop().set_exception(HomingFailed(f"homing ended: {reason}"))
+            self._answers.give(self._homing_reports.pop(), HomingFailed(f"homing ended: {reason}"))
 
     def _finish_homing(self, zero: Array) -> None:
         report = "homed"
@@ -132,7 +135,7 @@ class Session:
             report += (
                 f"; the counts had drifted by {drift[worst]:.1f} degrees at most, on {motor_name(worst)}"
             )
-        self._executor = Executor(self._servo, self._gripper, self._settings, zero)
+        self._executor = Executor(self._servo, self._gripper, self._settings, zero, self._answers)
         self._homing, self._last_zero = None, zero
         while self._homing_reports:
-            self._homing_reports.pop().set_result(report)
+            self._answers.give(self._homing_reports.pop(), report)

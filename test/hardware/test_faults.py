@@ -1,7 +1,5 @@
 """What the driver does when things go wrong, on every controller."""
 
-import threading
-
 import numpy as np
 import pytest
 from arm_bench import (
@@ -223,13 +221,35 @@ def test_stop_ends_homing(controller, seconds):
     assert error(bench) < ONE_COUNT
 
 
+def test_cancel_ends_homing_too(controller):
+    bench = Bench(DriverSettings(controller))
+    bench.run_until(lambda: state(bench) == "not_homed")
+    report = bench.driver.home()
+    bench.run_for(1)
+    bench.driver.cancel()
+    with pytest.raises(HomingFailed, match="canceled"):
+        bench.result(report, 0.2)
+    bench.run_for(0.15)
+    assert stays_still(bench)
+    assert state(bench) == "not_homed"
+
+
+def test_whoever_gets_an_answer_sees_the_state_that_goes_with_it(controller):
+    bench, seen = Bench(DriverSettings(controller)), []
+    bench.run_until(lambda: state(bench) == "not_homed")
+    for request in (bench.driver.home, bench.driver.stop, bench.driver.resume, lambda: bench.start_move(FAR)):
+        answer = request()
+        answer.add_done_callback(lambda _: seen.append(state(bench)))
+        bench.result(answer)
+        bench.mechanics.jammed.add(0)
+    assert seen == ["ready", "stopped", "ready", "fault"]
+
+
 def test_closing_halts_the_arm_and_answers_every_request(controller):
     bench, outcome = moving(controller)
     before, late = bench.truth, bench.driver.home()
     bench.driver.close()
-    loop = threading.Thread(target=bench.driver.run)
-    loop.start()
-    loop.join()
+    bench.driver.run()
     bench.port.sleep(2)
     assert np.degrees(abs(bench.truth - before).max()) < 3
     assert outcome.result(0).result.name == "ABORTED"
