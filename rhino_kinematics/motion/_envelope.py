@@ -9,6 +9,8 @@ from rhino_kinematics._errors import RhinoError
 from rhino_kinematics.kinematics import XR3
 from rhino_kinematics.kinematics._poses import Array
 from rhino_kinematics.motion._bodies import DEFAULT_GRIPPER_OPENING, Body, bodies
+from rhino_kinematics.motion._linkage import body_shape
+from rhino_kinematics.motion._separation import profiles
 
 _ANGLE_SLACK = 1e-6  # rad
 _HEIGHT_SLACK = 1e-5  # m
@@ -31,17 +33,18 @@ class Envelope:
         return tuple(body for body in bodies(self.arm) if body.frame >= 2)
 
     @cached_property
-    def _geometry(self) -> tuple[list[int], Array, Array]:
+    def _geometry(self) -> tuple[list[int], Array, Array, Array]:
         parts = self._parts
         centres = np.array([np.add(p.centre, (0, p.slide * self.gripper_opening, 0)) for p in parts])
-        return [part.frame for part in parts], centres, np.array([part.size for part in parts]) / 2
+        profile = profiles([body_shape(part) for part in parts])
+        return [part.frame for part in parts], centres, profile[:, :3], profile[:, 3]
 
     def clearances(self, angles: Array) -> Array:
         """The height of each moving part above the table, a row for each row of `angles`."""
-        frames, centres, half_sizes = self._geometry
+        frames, centres, half_sizes, radii = self._geometry
         up = self.arm.frames_batch(angles)[:, frames, 2]
         heights = up[..., 3] + (up[..., :3] * centres - abs(up[..., :3]) * half_sizes).sum(axis=-1)
-        return np.asarray(heights - self.table_height)
+        return np.asarray(heights - radii * np.hypot(up[..., 0], up[..., 1]) - self.table_height)
 
     def contains(self, angles: Array) -> Array:
         """Whether each row of `angles` is legal."""

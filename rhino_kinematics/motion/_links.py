@@ -15,6 +15,7 @@ BASE_LINK = "base_link"
 TOOL_LINK = "tool0"
 GRIPPER = "gripper"
 ALL_JOINTS = (*JOINT_NAMES, GRIPPER)
+GRIPPER_LINKS = ("gripper_link", "left_finger_link", "right_finger_link", TOOL_LINK)
 _CHAIN = (BASE_LINK, "body_link", "upper_arm_link", "forearm_link", "hand_link", "gripper_link")
 
 

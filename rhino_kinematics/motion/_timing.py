@@ -12,8 +12,9 @@ from rhino_kinematics.kinematics._coupling import JOINTS_FROM_MOTORS, MOTORS_FRO
 from rhino_kinematics.kinematics._poses import Array
 from rhino_kinematics.motion._trajectory import Trajectory
 
-_POINT_SPACING = 0.1  # s; close enough for a follower that ignores the velocities
-_SHORTEST_MOVE = 0.05  # s; a trajectory with no duration would be over on arrival
+_SHORTEST_MOVE = 0.01  # s; a trajectory with no duration would be over on arrival
+SHORTEST_SPAN = 1e-5
+"""Seconds between two points. A message rounds to nanoseconds, which would bend a much shorter span."""
 
 
 @dataclass(frozen=True)
@@ -28,28 +29,54 @@ class MotorLimits:
 def timed_move(start: Array, goal: Array, limits: MotorLimits, velocity: Array | None = None) -> Trajectory:
     """The quickest move from `start`, at joint `velocity`, to rest at `goal`.
 
-    From rest it is a straight line in joint space. The first point is `start`, at time zero.
+    From rest it is a straight line in joint space. The first point is `start`, at time zero, and the
+    others are where an acceleration changes, so that cubic interpolation gives the profile exactly.
     """
     distances = MOTORS_FROM_JOINTS @ (goal - start)
-    speeds = np.zeros(5) if velocity is None else MOTORS_FROM_JOINTS @ velocity
-    speeds = speeds.clip(-limits.speed, limits.speed)
-    quickest = (_least_time(d, v, limits) for d, v in zip(distances, speeds, strict=True))
-    duration = max(_SHORTEST_MOVE, *quickest)
-    rates = np.full(5, limits.acceleration)
-    if not speeds.any() and distances.any():
-        rates *= np.maximum(abs(distances) / abs(distances).max(), 1e-12)
-    cruise = np.array([_cruise(*motor, duration) for motor in zip(distances, speeds, rates, strict=True)])
+    if velocity is None or not velocity.any():
+        return _from_rest(start, goal, float(abs(distances).max()), limits)
+    speeds = (MOTORS_FROM_JOINTS @ velocity).clip(-limits.speed, limits.speed)
+    motors, rate = list(zip(distances.tolist(), speeds.tolist(), strict=True)), limits.acceleration
+    duration = max(_SHORTEST_MOVE, *(_least_time(*motor, limits) for motor in motors))
+    cruise = np.array([_cruise(*motor, rate, duration) for motor in motors])
 
-    ramp_ends, braking_starts = abs(cruise - speeds) / rates, duration - abs(cruise) / rates
-    times = _sample_times(duration, np.concatenate([ramp_ends, braking_starts]))
+    ramp_ends, braking_starts = abs(cruise - speeds) / rate, duration - abs(cruise) / rate
+    corners = [0.0]
+    for corner in sorted(ramp_ends.tolist() + braking_starts.tolist()):
+        if corners[-1] + SHORTEST_SPAN < corner < duration - SHORTEST_SPAN:
+            corners.append(corner)
+    times = np.array([*corners, duration])
     elapsed = times[:, None]
-    ramping, braking = np.minimum(elapsed, ramp_ends), np.maximum(elapsed - braking_starts, 0)
-    push, brake = np.sign(cruise - speeds) * rates, np.sign(cruise) * rates
-    travelled = speeds * elapsed + push * ramping * (elapsed - ramping / 2) - brake * braking**2 / 2
+    ramping, slowing = np.minimum(elapsed, ramp_ends), np.maximum(elapsed - braking_starts, 0)
+    gained, shed = np.copysign(rate, cruise - speeds) * ramping, np.copysign(rate, cruise) * slowing
+    travelled = speeds * elapsed + gained * (elapsed - ramping / 2) - shed * slowing / 2
     positions = start + travelled @ JOINTS_FROM_MOTORS.T
-    velocities = (speeds + push * ramping - brake * braking) @ JOINTS_FROM_MOTORS.T
+    velocities = (speeds + gained - shed) @ JOINTS_FROM_MOTORS.T
     positions[-1], velocities[-1] = goal, 0
     return Trajectory(times, positions, velocities)
+
+
+def braking(start: Array, velocity: Array, limits: MotorLimits) -> Trajectory:
+    """The quickest way to rest in a straight line."""
+    speed = float(abs(MOTORS_FROM_JOINTS @ velocity).max())
+    duration = max(speed / limits.acceleration, _SHORTEST_MOVE)
+    positions = np.array([start, start + velocity * duration / 2])
+    return Trajectory(np.array([0, duration]), positions, np.array([velocity, 0 * velocity]))
+
+
+def _from_rest(start: Array, goal: Array, distance: float, limits: MotorLimits) -> Trajectory:
+    """All motors share one trapezoid, that of the one which has `distance` to go, the furthest."""
+    ramp = min(limits.speed / limits.acceleration, math.sqrt(distance / limits.acceleration))
+    ramp = max(ramp, _SHORTEST_MOVE / 2)
+    cruise_end = max(distance / limits.speed, ramp)
+    share = ramp / cruise_end / 2
+    rows = [(0.0, 0.0, 0.0), (ramp, share, 1 / cruise_end), (cruise_end + ramp, 1.0, 0.0)]
+    if cruise_end > ramp + SHORTEST_SPAN:
+        rows.insert(2, (cruise_end, 1 - share, 1 / cruise_end))
+    profile, way = np.array(rows), goal - start
+    positions = start + profile[:, 1:2] * way
+    positions[-1] = goal
+    return Trajectory(profile[:, 0], positions, profile[:, 2:] * way)
 
 
 def _forwards(distance: float, speed: float, rate: float) -> int:
@@ -76,10 +103,3 @@ def _cruise(distance: float, speed: float, rate: float, duration: float) -> floa
         return sign * beyond_braking / spare_time
     half_sum, product = (rate * duration + speed) / 2, rate * distance + speed**2 / 2
     return sign * (half_sum - math.sqrt(max(half_sum**2 - product, 0)))
-
-
-def _sample_times(duration: float, corners: Array) -> Array:
-    """Regular times plus the profile's corners, so that cubic interpolation reproduces it exactly."""
-    inner = np.sort(np.concatenate([np.arange(_POINT_SPACING, duration, _POINT_SPACING), corners]))
-    inner = inner[(np.diff(inner, prepend=0) > 1e-4) & (inner > 1e-4) & (inner < duration - 1e-4)]
-    return np.concatenate([[0], inner, [duration]])

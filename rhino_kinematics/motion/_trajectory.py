@@ -25,6 +25,8 @@ _QUINTIC = [
     [-6, -3, -0.5, 6, -3, 0.5],
 ]
 _HERMITE = np.array([rows + [[0] * 6] * (6 - len(rows)) for rows in (_LINEAR, _CUBIC, _QUINTIC)], float)
+CUBIC_FROM_ENDS = np.array(_CUBIC, float)[:, [0, 3, 1, 4]]
+"""The same from the two positions and then the two velocities."""
 # Bezier control points from coefficients; the control polygon bounds the curve's speed.
 _BEZIER = np.array([[math.comb(i, k) / math.comb(5, k) for k in range(6)] for i in range(6)])
 
@@ -46,6 +48,21 @@ class Trajectory:
     def duration(self) -> float:
         """Seconds from the start to the last point."""
         return float(self.times[-1])
+
+    def state_at(self, time: float) -> tuple[Array, Array]:
+        """Positions and velocities on the cubics between points that carry velocities."""
+        assert self.velocities is not None
+        after = int(self.times.searchsorted(time))
+        if not 0 < after < len(self.times):
+            return self.positions[-bool(after)], self.velocities[-bool(after)]
+        begin, end = self.times[after - 1 : after + 1].tolist()
+        span, u = end - begin, (time - begin) / (end - begin)
+        terms = np.array([[1, u, u * u, u**3], [0, 1 / span, 2 * u / span, 3 * u * u / span]])
+        ends = np.concatenate(
+            [self.positions[after - 1 : after + 1], self.velocities[after - 1 : after + 1] * span]
+        )
+        positions, velocities = terms @ CUBIC_FROM_ENDS @ ends
+        return positions, velocities
 
     def then(self, following: "Trajectory") -> "Trajectory":
         """This trajectory, and then one that starts where it ends. Both must carry velocities."""

@@ -1,5 +1,8 @@
 """`compute_ik`: the joint angles that put `tool0` on a pose."""
 
+from collections.abc import Sequence
+
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 from moveit_msgs.msg import MoveItErrorCodes as Codes
 from moveit_msgs.msg import PositionIKRequest
@@ -8,19 +11,22 @@ from moveit_msgs.srv import GetPositionIK
 from rhino_kinematics._errors import quoted
 from rhino_kinematics.kinematics import JOINT_NAMES
 from rhino_kinematics.kinematics._inverse import DEFAULT_SEED
-from rhino_kinematics.motion._links import TOOL_LINK
+from rhino_kinematics.motion._links import GRIPPER, TOOL_LINK
 from rhino_kinematics.ros._arm_state import ArmState
+from rhino_kinematics.ros._collision_objects import ATTACHED_TOPIC
 from rhino_kinematics.ros._frames import Frames
+from rhino_kinematics.ros._ik_constraints import JointRanges
 from rhino_kinematics.ros._messages import pose_from_message, seconds
 from rhino_kinematics.ros._moveit import Refusal, explain, failing_as
 from rhino_kinematics.ros._node import ConfiguredNode
+from rhino_kinematics.ros._obstacles import Obstacles
 
 
 class IkService:
     """There is one planning group, so any `group_name` means it."""
 
-    def __init__(self, node: ConfiguredNode, frames: Frames, state: ArmState) -> None:
-        self._node, self._frames, self._state = node, frames, state
+    def __init__(self, node: ConfiguredNode, frames: Frames, state: ArmState, obstacles: Obstacles) -> None:
+        self._node, self._frames, self._state, self._obstacles = node, frames, state, obstacles
         node.create_service(GetPositionIK, "compute_ik", self._answer)
 
     def _answer(
@@ -34,8 +40,9 @@ class IkService:
             explain(self._node, "compute_ik", refusal, response.error_code)
         return response
 
-    def _solve(self, request: PositionIKRequest) -> tuple[float, ...]:
+    def _solve(self, request: PositionIKRequest) -> Sequence[float]:
         settings, target = self._node.settings, self._tool_pose(request)
+        ranges = JointRanges(request.constraints, self._node.joint_names)
         with failing_as(Codes.INVALID_ROBOT_STATE):
             given = self._node.joint_names.positions(request.robot_state.joint_state)
         seed = dict(zip(JOINT_NAMES, DEFAULT_SEED, strict=True)) | self._state.positions | given
@@ -44,11 +51,20 @@ class IkService:
         with failing_as(Codes.NO_IK_SOLUTION):
             solutions = settings.envelope.arm.inverse(
                 base_from_frame @ pose_from_message(target.pose),
-                [seed[joint] for joint in JOINT_NAMES],
+                ranges.nearest([seed[joint] for joint in JOINT_NAMES]),
                 orientation_mode="nearest",
                 orientation_tolerance=settings["orientation_tolerance"],
             )
-        return solutions[0].angles
+        allowed = ranges.allowed([solution.angles for solution in solutions])
+        if not request.avoid_collisions:
+            return allowed[0]
+        if request.robot_state.attached_collision_objects:
+            problem = f"attached objects in robot_state are not supported: publish them on {ATTACHED_TOPIC}"
+            raise Refusal(Codes.INVALID_ROBOT_STATE, problem)
+        planner = self._obstacles.planner
+        planner = planner.given(planner.scene, given[GRIPPER]) if GRIPPER in given else planner
+        with failing_as(Codes.GOAL_IN_COLLISION):
+            return allowed[planner.first_clear([np.array(angles) for angles in allowed])]
 
     def _tool_pose(self, request: PositionIKRequest) -> PoseStamped:
         for link in [request.ik_link_name, *request.ik_link_names]:

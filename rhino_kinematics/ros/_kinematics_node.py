@@ -10,6 +10,7 @@ from rhino_kinematics.ros._ik_service import IkService
 from rhino_kinematics.ros._messages import diagnostic
 from rhino_kinematics.ros._mover import Mover
 from rhino_kinematics.ros._node import ConfiguredNode
+from rhino_kinematics.ros._obstacles import Obstacles
 from rhino_kinematics.ros._target_status import TargetStatus
 from rhino_kinematics.ros._targets import Targets
 from rhino_kinematics.settings._parameters import KINEMATICS_NODE
@@ -22,15 +23,18 @@ class KinematicsNode(ConfiguredNode):
         super().__init__(KINEMATICS_NODE)
         self._state, frames, self._status = ArmState(self), Frames(self), TargetStatus(self)
         Description(self, self._state)
-        mover = Mover(self, self._state, self._status)
+        self._obstacles = Obstacles(self, frames, self._state)
+        self._mover = mover = Mover(self, self._state, self._status, self._obstacles)
         Targets(self, frames, self._state, self._status, mover.move_to)
         FkService(self, frames, self._state)
-        IkService(self, frames, self._state)
+        IkService(self, frames, self._state, self._obstacles)
         self.every(1.0, self._diagnose)
 
+    def close(self) -> None:
+        self._mover.close()
+
     def _diagnose(self) -> None:
-        obstacle = self._state.obstacle()
-        level = DiagnosticStatus.WARN if obstacle else DiagnosticStatus.OK
-        self.publish_diagnostics(
-            diagnostic(level, "targets", obstacle or "taking targets", self._status.counts)
-        )
+        problem = "; ".join(filter(None, [self._state.obstacle(), self._obstacles.problem()]))
+        level = DiagnosticStatus.WARN if problem else DiagnosticStatus.OK
+        values = {**self._status.counts, "refused collision objects": self._obstacles.refusals}
+        self.publish_diagnostics(diagnostic(level, "targets", problem or "taking targets", values))

@@ -1,14 +1,18 @@
-"""The driver's own emulator, and the topic that tells where its arm truly is."""
+"""The driver's own emulator, and the topics that tell where its arm and its blocks truly are."""
 
 import time
 
 from sensor_msgs.msg import JointState
+from visualization_msgs.msg import MarkerArray
 
+from rhino_kinematics.hardware.emulator._blocks import Blocks
 from rhino_kinematics.hardware.emulator._devices import DEVICES
 from rhino_kinematics.hardware.emulator._line import Line
 from rhino_kinematics.hardware.emulator._pty import PtyEmulator
 from rhino_kinematics.ros._graph import TRUTH_TOPIC
+from rhino_kinematics.ros._markers import BLOCKS_TOPIC, blocks_message
 from rhino_kinematics.ros._node import ConfiguredNode
+from rhino_kinematics.settings._planning import emulated_blocks
 
 
 class MockHardware:
@@ -20,9 +24,11 @@ class MockHardware:
         device = DEVICES[settings["controller"]](
             settings.emulated_arm, time.monotonic(), settings["emulator.unkind"]
         )
+        self._blocks = Blocks(device.mechanics, emulated_blocks(settings.values))
         self._emulator = PtyEmulator(Line(device))
         self.path = self._emulator.path
         self._truth = node.create_publisher(JointState, TRUTH_TOPIC, 10)
+        self._block_poses = node.create_publisher(MarkerArray, BLOCKS_TOPIC, 10)
         node.every(0.1, self._publish)
 
     def close(self) -> None:
@@ -32,3 +38,7 @@ class MockHardware:
     def _publish(self) -> None:
         if self._truth.get_subscription_count():
             self._truth.publish(self._node.joint_names.state(self._emulator.joints(), self._node.stamp()))
+        if self._block_poses.get_subscription_count():
+            with self._emulator.lock:
+                blocks = list(self._blocks.shapes.values())
+            self._block_poses.publish(blocks_message(blocks, self._node.prefix))

@@ -1,85 +1,203 @@
-"""Solves a target, commands the move, and watches how it ends."""
+"""Solves a target, finds a safe way there, commands the move, and watches how it ends."""
 
 import math
 import time
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from trajectory_msgs.msg import JointTrajectory
 
 from rhino_kinematics._errors import RhinoError
 from rhino_kinematics.camera._target import Target
 from rhino_kinematics.kinematics import Solution
+from rhino_kinematics.kinematics._arrays import Array
 from rhino_kinematics.motion._arrival import Arrival
-from rhino_kinematics.motion._route import route
+from rhino_kinematics.motion._planner import Planner, Route
+from rhino_kinematics.motion._stance import posture_change
+from rhino_kinematics.motion._trajectory import Trajectory
 from rhino_kinematics.ros._arm_state import ArmState
-from rhino_kinematics.ros._graph import TRAJECTORY_TOPIC
+from rhino_kinematics.ros._commands import Commands
 from rhino_kinematics.ros._node import ConfiguredNode
+from rhino_kinematics.ros._obstacles import Obstacles
 from rhino_kinematics.ros._target_status import TargetStatus
-from rhino_kinematics.ros._trajectories import trajectory_message
 
 _SAME_GOAL = 1e-6  # rad
 
 
+@dataclass(frozen=True, eq=False)
+class _Job:
+    target: Target
+    solutions: list[Solution]
+    goals: list[Array]
+    obstruction: str = ""
+    """What stopped an earlier move to this target."""
+
+
 @dataclass(frozen=True)
 class _RunningMove:
-    target: Target
+    job: _Job
     solution: Solution
+    trajectory: Trajectory
     arrival: Arrival
 
 
 class Mover:
-    """At most one move runs. A new target replaces it, and a refused one leaves it alone."""
+    """At most one move runs. A new target replaces it, and a refused one leaves it alone.
 
-    def __init__(self, node: ConfiguredNode, state: ArmState, status: TargetStatus) -> None:
-        self._node, self._state, self._status = node, state, status
-        self._commands = node.create_publisher(JointTrajectory, TRAJECTORY_TOPIC, 1)
+    A direct move is commanded at once. A detour is searched for on another thread.
+    """
+
+    def __init__(
+        self, node: ConfiguredNode, state: ArmState, status: TargetStatus, obstacles: Obstacles
+    ) -> None:
+        self._node, self._state, self._status, self._obstacles = node, state, status, obstacles
+        self._commands = Commands(node, state)
         self._running: _RunningMove | None = None
+        self._latest: _RunningMove | None = None
+        self._searching: _Job | None = None
+        self._next: Target | None = None
+        self._worker = ThreadPoolExecutor(1, "planner")
         state.on_measurement.append(lambda stamp: self._watch())
         state.on_driver_state.append(self._watch)
+        obstacles.on_change.append(self._look_ahead)
         node.every(0.25, self._watch)
 
-    def move_to(self, target: Target) -> None:
-        """Command the move, or refuse it. Either way the status says so."""
+    def close(self) -> None:
+        """End any search."""
+        self._searching = None
+
+    def move_to(self, target: Target) -> bool:
+        """Command the move, begin the search for one, or refuse it and return False."""
+        if _streamed(target) and self._searching and _streamed(self._searching.target):
+            # Were each frame to end the search before it, a hard one would never finish.
+            self._next = target
+            return True
+        settings, state = self._node.settings, self._state
+        seed = state.angles if state.positions else None
+        if _streamed(target) and self._latest and _streamed(self._latest.job.target):
+            seed = self._latest.arrival.goal
         try:
-            self._command(target)
+            solutions = settings.envelope.arm.inverse(
+                target.pose,
+                seed,
+                orientation_mode=target.orientation_mode,
+                orientation_tolerance=settings["orientation_tolerance"],
+            )
+            state.require_ready()
+            self._begin(_Job(target, solutions, [np.array(solution.angles) for solution in solutions]))
         except RhinoError as problem:
             self._status.publish("refused", f"Refused the target at {target}: {problem}")
+            return False
+        return True
 
-    def _command(self, target: Target) -> None:
-        settings, state = self._node.settings, self._state
-        solutions = settings.envelope.arm.inverse(
-            target.pose,
-            state.angles if state.positions else None,
-            orientation_mode=target.orientation_mode,
-            orientation_tolerance=settings["orientation_tolerance"],
-        )
-        state.require_ready()
-        solution, trajectory = route(
-            settings.envelope, settings.limits, state.angles, state.velocities, solutions
-        )
-        goal = np.array(solution.angles)
-        if self._running and abs(goal - self._running.arrival.goal).max() < _SAME_GOAL:
-            arrival = self._running.arrival
-        else:
-            self._commands.publish(trajectory_message(trajectory, self._node.joint_names))
-            arrival = Arrival(
-                state.angles, goal, settings["goal_tolerance"], time.monotonic(), trajectory.duration
-            )
-        self._running = _RunningMove(target, solution, arrival)
-        turned = math.degrees(solution.orientation_error)
-        note = f", with the tool turned {turned:.1f} degrees from what was asked" if turned >= 0.05 else ""
-        self._status.publish("commanded", f"Moving to {target}{note}", solution.orientation_error)
+    def _begin(self, job: _Job) -> None:
+        if move := self._running:
+            for solution, goal in zip(job.solutions, job.goals, strict=True):
+                if abs(goal - move.arrival.goal).max() < _SAME_GOAL:
+                    return self._announce(_RunningMove(job, solution, move.trajectory, move.arrival))
+        planner, (start, velocity) = self._obstacles.planner, self._commands.start()
+        if route := planner.direct(start, job.goals, velocity):
+            return self._command(job, route)
+        self._next = None
+        return self._search(job, planner, start)
 
-    def _watch(self) -> None:
+    def _search(self, job: _Job, planner: Planner, start: Array) -> None:
+        self._searching = job
+        search = self._worker.submit(planner.detour, start, job.goals, lambda: self._searching is not job)
+
+        def hand_back(_: object) -> None:
+            if self._searching is job:
+                self._node.call_soon(lambda: self._take_detour(job, planner, search))
+
+        search.add_done_callback(hand_back)
+
+    def _take_detour(self, job: _Job, planned_with: Planner, search: Future[Route]) -> None:
+        if self._searching is not job:
+            return
+        self._searching, following, self._next = None, self._next, None
+        planner, (start, velocity) = self._obstacles.planner, self._commands.start()
+        try:
+            route: Route | None = (found := search.result())
+            self._state.require_ready()
+            if planner is not planned_with or velocity.any() or (start != found.waypoints[0]).any():
+                route = planner.rejoined(found, start, velocity)
+            if route:
+                self._command(job, route)
+            else:
+                # The arm or the scene has moved on too far meanwhile. From rest there is no such race.
+                self._search(job, planner, self._halt())
+        except RhinoError as problem:
+            self._give_up(job, problem)
+        if following:
+            self.move_to(following)
+
+    def _command(self, job: _Job, route: Route) -> None:
+        trajectory = route.trajectory
+        self._commands.send(trajectory)
+        tolerance, now = self._node.settings["goal_tolerance"], time.monotonic()
+        arrival = Arrival(self._state.angles, job.goals[route.goal], tolerance, now, trajectory.duration)
+        self._announce(
+            _RunningMove(job, job.solutions[route.goal], trajectory, arrival), len(route.waypoints) > 2
+        )
+
+    def _announce(self, move: _RunningMove, detour: bool = False) -> None:
+        before, target, notes = self._latest, move.job.target, []
+        self._running = self._latest = move
+        self._searching = self._next = None
+        if detour or move.job.obstruction:
+            notes.append(f"by a new way, since {why}" if (why := move.job.obstruction) else "by a detour")
+        if (turned := math.degrees(move.solution.orientation_error)) >= 0.05:
+            notes.append(f"with the tool turned {turned:.1f} degrees from what was asked")
+        if before and _streamed(target) and _streamed(before.job.target):
+            arm, poses = self._node.settings.envelope.arm, (before.job.target.pose, target.pose)
+            notes += posture_change(arm, (before.arrival.goal, move.arrival.goal), poses)
+        message = ", ".join([f"Moving to {target}", *notes])
+        self._status.publish("commanded", message, move.solution.orientation_error)
+
+    def _look_ahead(self) -> None:
+        """Brake if the scene has changed in the way of the running move, and look for another way."""
         if (move := self._running) is None:
             return
-        error = move.solution.orientation_error
+        planner = self._obstacles.planner
+        if obstruction := planner.obstruction(move.trajectory, self._state.angles):
+            rest = self._halt()
+            self._node.report(f"Stopping on the way to {move.job.target}: {obstruction}", problem=True)
+            if not self._searching:
+                self._search(
+                    _Job(move.job.target, move.job.solutions, move.job.goals, obstruction), planner, rest
+                )
+
+    def _halt(self) -> Array:
+        """Brake, and give the angles at which the arm will rest."""
+        self._running = None
+        brake = self._obstacles.planner.halt(*self._commands.start())
+        self._commands.send(brake)
+        return np.asarray(brake.positions[-1])
+
+    def _give_up(self, job: _Job, problem: RhinoError) -> None:
+        if job.obstruction:
+            self._status.publish("aborted", f"Gave up the move to {job.target}: {problem}")
+        else:
+            self._status.publish("refused", f"Refused the target at {job.target}: {problem}")
+
+    def _watch(self) -> None:
+        move, job = self._running, self._searching
+        if move is None and job is None:
+            return
         try:
             self._state.require_ready()
-            if move.arrival.arrived(self._state.angles, self._state.measured_at):
+            if move and move.arrival.arrived(self._state.angles, self._state.measured_at):
                 self._running = None
-                self._status.publish("reached", f"Reached {move.target}", error)
+                self._status.publish("reached", f"Reached {move.job.target}", move.solution.orientation_error)
         except RhinoError as problem:
-            self._running = None
-            self._status.publish("aborted", f"Gave up the move to {move.target}: {problem}", error)
+            self._running = self._latest = self._searching = self._next = None
+            self._commands.forget()
+            if move:
+                message = f"Gave up the move to {move.job.target}: {problem}"
+                self._status.publish("aborted", message, move.solution.orientation_error)
+            if job:
+                self._give_up(job, problem)
+
+
+def _streamed(target: Target) -> bool:
+    return bool(getattr(target, "streamed", False))

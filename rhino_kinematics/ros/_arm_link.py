@@ -1,0 +1,181 @@
+"""The `Port` that reaches an arm through the running nodes."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
+from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
+
+from rhino_kinematics._errors import InvalidInput, RhinoError, quoted
+from rhino_kinematics.hardware._status import WHY_NOT_READY, State
+from rhino_kinematics.kinematics import JOINT_NAMES
+from rhino_kinematics.kinematics._arrays import Array
+from rhino_kinematics.motion._links import ALL_JOINTS, GRIPPER, TOOL_LINK
+from rhino_kinematics.motion._port import Obstructed, Obstruction
+from rhino_kinematics.motion._scene import Scene, Shape
+from rhino_kinematics.motion._trajectory import Trajectory
+from rhino_kinematics.ros._arm_goals import Goals
+from rhino_kinematics.ros._collision_objects import ATTACHED_TOPIC, OBJECT_TOPIC, object_message
+from rhino_kinematics.ros._connection import DISCOVERY_TIME, Connection, NoAnswer
+from rhino_kinematics.ros._graph import DRIVER_STATE_TOPIC, LATCHED, RECENT
+from rhino_kinematics.ros._markers import SCENE_TOPIC, scene_from_message
+from rhino_kinematics.ros._messages import JointNames
+from rhino_kinematics.ros._trajectories import trajectory_message
+from rhino_kinematics.settings._parameters import KINEMATICS_NODE, NODE_PARAMETERS
+
+HOMING_TIME = 600.0  # s
+_STALE_AFTER = 1.0  # s
+_STATE_GRACE = 2.0  # s; a driver that has just started passes through other states on its way to homing
+_REASONS = {state.value: reason for state, reason in WHY_NOT_READY.items()}
+
+
+class ArmLink:
+    """Follows the measurements and the node's scene, and sends goals to the driver."""
+
+    def __init__(self, connection: Connection, timeout: float) -> None:
+        self._connection = connection
+        names = [
+            parameter.name for parameter in NODE_PARAMETERS[KINEMATICS_NODE] if parameter.name != "obstacles"
+        ]
+        self.settings = self.parameters(KINEMATICS_NODE, names, timeout)
+        """The kinematics node's."""
+        self._names = JointNames(self.settings["tf_prefix"])
+        self._positions = {GRIPPER: float(self.settings["gripper.opening"])}
+        self._measured_at, self._driver_state = -np.inf, ""
+        self._scene: Scene | None = None
+        self.goals = Goals(connection)
+        self._objects = connection.node.create_publisher(CollisionObject, OBJECT_TOPIC, 10)
+        self._attached = connection.node.create_publisher(AttachedCollisionObject, ATTACHED_TOPIC, 10)
+        connection.subscribe(JointState, "joint_states", self._take_measurement, RECENT)
+        connection.subscribe(String, DRIVER_STATE_TOPIC, self._take_driver_state, LATCHED)
+        connection.subscribe(MarkerArray, SCENE_TOPIC, self._take_scene, LATCHED)
+        connection.wait_for(lambda: self._scene, timeout, "the kinematics node's obstacles")
+
+    def parameters(self, node: str, names: Sequence[str], timeout: float = DISCOVERY_TIME) -> dict[str, Any]:
+        """Parameters of one of the nodes."""
+        service, connection = f"{node}/get_parameters", self._connection
+        client = connection.node.create_client(GetParameters, service)
+        name = connection.node.resolve_service_name(node)
+        where = f"the node {name}: start it with `rhino up`, in this namespace and ROS domain"
+        connection.wait_for(client.service_is_ready, timeout, where)
+        answer = connection.result(client.call_async(GetParameters.Request(names=names)), timeout, where)
+        if len(answer.values) != len(names):
+            raise RhinoError(f"{name} lacks parameters that this client needs: it is of another version")
+        return dict(zip(names, map(parameter_value_to_python, answer.values), strict=True))
+
+    @property
+    def scene(self) -> Scene:
+        assert self._scene is not None
+        return self._scene
+
+    def joints(self) -> Array:
+        """The latest measurement. If there is none because the arm is homing, wait for it."""
+        began = time.monotonic()
+
+        def measured() -> bool:
+            now = time.monotonic()
+            if self._driver_state == State.HOMING.value and self._driver_present():
+                return False
+            if now - self._measured_at <= _STALE_AFTER:
+                return True
+            if self._driver_state in _REASONS and now - began > _STATE_GRACE:
+                raise RhinoError(_REASONS[self._driver_state])
+            if now - began > DISCOVERY_TIME:
+                raise NoAnswer("nothing arrives on joint_states: is a driver running, and the arm homed?")
+            return False
+
+        self._connection.wait_for(measured, HOMING_TIME, "the homing to end")
+        positions = self._positions
+        return np.array([positions[joint] for joint in ALL_JOINTS])
+
+    def follow(self, trajectory: Trajectory, obstruction: Obstruction) -> None:
+        def watch() -> None:
+            if problem := obstruction():
+                raise Obstructed(f"the arm has stopped: {problem}")
+
+        try:
+            self.goals.follow(trajectory_message(trajectory, self._names), watch)
+        except Obstructed:
+            self._await_rest()
+            raise
+        self.await_measurement()
+
+    def grip(self, gap: float) -> float:
+        if not self.goals.grip(gap):
+            self.await_measurement()
+            raise RhinoError(_REASONS.get(self._driver_state, "another command took over the gripper"))
+        self.await_measurement()
+        return float(self.joints()[5])
+
+    def await_measurement(self) -> None:
+        """Wait for a measurement that is newer than the call, if one is coming."""
+        called = time.monotonic()
+        self._connection.wait_for(
+            lambda: self._measured_at > called or time.monotonic() > called + _STALE_AFTER, np.inf, ""
+        )
+
+    def add(self, shapes: Sequence[Shape]) -> None:
+        self.scene.adding(shapes)  # past the limit, this refuses at once
+        self._change(self._objects, object_message(shapes), lambda s: _alike(s.named(shapes[0].name), shapes))
+
+    def remove(self, name: str) -> None:
+        self.scene.require(name)
+        message = CollisionObject(id=name, operation=CollisionObject.REMOVE)
+        self._change(self._objects, message, lambda scene: not scene.named(name))
+
+    def hold(self, shapes: Sequence[Shape]) -> None:
+        message = AttachedCollisionObject(link_name=TOOL_LINK, object=object_message(shapes, TOOL_LINK))
+        self._change(self._attached, message, lambda scene: _alike(scene.held, shapes))
+
+    def let_go(self) -> None:
+        message = AttachedCollisionObject(object=CollisionObject(operation=CollisionObject.REMOVE))
+        self._change(self._attached, message, lambda scene: not scene.held)
+
+    def _change(self, publisher: Any, message: Any, done: Callable[[Scene], bool]) -> None:
+        """Publish a change of the scene, and wait until the node has made it."""
+        what = f"the kinematics node to take a message on {quoted(publisher.topic_name)}"
+        self._connection.wait_for(lambda: publisher.get_subscription_count() > 0, DISCOVERY_TIME, what)
+        publisher.publish(message)
+        self._connection.wait_for(lambda: done(self.scene), DISCOVERY_TIME, what)
+
+    def _await_rest(self) -> None:
+        """After a halt the motors still work off what they have been sent."""
+        deadline, still = time.monotonic() + DISCOVERY_TIME, 0
+        while still < 3 and time.monotonic() < deadline:
+            before = self.joints()
+            self.await_measurement()
+            still = still + 1 if abs(self.joints() - before).max() < 1e-4 else 0
+
+    def _driver_present(self) -> bool:
+        node = self._connection.node
+        return bool(node.count_publishers(node.resolve_topic_name(DRIVER_STATE_TOPIC)))
+
+    def _take_scene(self, message: MarkerArray) -> None:
+        self._scene = scene_from_message(message)
+
+    def _take_driver_state(self, message: String) -> None:
+        self._driver_state = message.data
+
+    def _take_measurement(self, message: JointState) -> None:
+        try:
+            positions = self._names.positions(message, ignore_others=True)
+        except InvalidInput:
+            return  # the kinematics node reports it
+        self._positions = self._positions | positions
+        if all(joint in positions for joint in JOINT_NAMES):
+            self._measured_at = time.monotonic()
+
+
+def _alike(these: Sequence[Shape], those: Sequence[Shape]) -> bool:
+    return len(these) == len(those) and all(
+        this.kind == that.kind
+        and np.allclose(this.size, that.size)
+        and np.allclose(this.pose, that.pose, atol=1e-6)
+        for this, that in zip(these, those, strict=True)
+    )
