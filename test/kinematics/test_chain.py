@@ -90,7 +90,7 @@ vectors = st.tuples(*[st.sampled_from([0.0, 0.0, 1.0, -1.0, 0.37])] * 3)
     vectors,
     angle,
 )
-@example([(JointAxis((0, 0, 0), Z), 0.5)], (0.37, 1.0, 0.0), 3e-8)
+@example([(JointAxis((0, 0, 0), way), 0.0) for way in (Z, X + Y + Z, Z)], (0.0, 1.0, 0.0), 1.192092896e-7)
 def test_the_derived_chain_moves_as_the_axes_do(rows, tip, twist):
     tool, moved = pose_at(tip, turn((1, 2, 3), twist)), np.eye(4)
     for axis, value in rows:
