@@ -32,6 +32,7 @@ setup(
             f"rhino = {NAME}.cli._main:main",
             f"kinematics_node = {NAME}.cli._nodes:kinematics_node",
             f"driver_node = {NAME}.cli._nodes:driver_node",
+            f"detector_node = {NAME}.cli._nodes:detector_node",
             f"demo_node = {NAME}.cli._nodes:demo_node",
         ]
     },

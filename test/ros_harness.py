@@ -15,7 +15,9 @@ import numpy as np
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PoseStamped, TransformStamped
+from rcl_interfaces.srv import SetParameters
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import JointState
@@ -193,6 +195,7 @@ class Stack(Graph):
         self.joint_states = self.record(JointState, "joint_states")
         self.commands = self.record(JointTrajectory, COMMANDS)
         self.truths = self.record(JointState, "rhino_emulator/joint_states")
+        self._last_target_at = 0.0
         self.nodes = self.rhino("up", f"namespace:={namespace}", *arguments)
 
     def wait(self, condition, timeout=PATIENCE):
@@ -221,10 +224,28 @@ class Stack(Graph):
         self.next(self.truths)
         return np.array(self.next(self.truths).position[:5])
 
-    def send(self, target, topic="target_pose"):
-        """Publish one target, and return the first status that follows."""
+    def set_parameters(self, **changes):
+        """On the kinematics node. Returns the reasons for those that it refuses."""
+        request = SetParameters.Request(
+            parameters=[Parameter(name, value=value).to_parameter_msg() for name, value in changes.items()]
+        )
+        results = self.call(SetParameters, "rhino_kinematics/set_parameters", request).results
+        return "".join(result.reason for result in results if not result.successful)
+
+    def wait_out_stream(self):
+        """Wait until a new target would not be taken as part of a stream with the last."""
+        wait_until(lambda: time.monotonic() > self._last_target_at + 0.25)
+
+    def publish_alone(self, topic, target):
+        """Publish a target that is no part of a stream, and return how many statuses came before it."""
+        self.wait_out_stream()
         count = len(self.statuses)
         self.publish(topic, target)
+        return count
+
+    def send(self, target, topic="target_pose"):
+        """Publish one target, and return the first status that follows."""
+        count = self.publish_alone(topic, target)
         return self.status(after=count)
 
     def status(self, *results, after):
@@ -233,12 +254,13 @@ class Stack(Graph):
         def matching():
             return [s for s in self.statuses[after:] if not results or values(s)["result"] in results]
 
-        return self.wait(matching)[0]
+        status = self.wait(matching)[0]
+        self._last_target_at = time.monotonic()
+        return status
 
     def visit(self, target, topic="target_pose"):
         """Publish one target, and return the status that ends it."""
-        count = len(self.statuses)
-        self.publish(topic, target)
+        count = self.publish_alone(topic, target)
         return self.status("reached", "refused", "aborted", after=count)
 
 
@@ -295,8 +317,7 @@ class Driverless(Stack):
 
     def send(self, target, topic="target_pose"):
         # This arm never moves, so earlier moves may be given up at any time.
-        count = len(self.statuses)
-        self.publish(topic, target)
+        count = self.publish_alone(topic, target)
         return self.status("commanded", "refused", after=count)
 
     def _measure(self):

@@ -94,6 +94,17 @@ class FrameTree:
                 raise NoTransform(f"the transform of {quoted(stalest)} is stale: it is no longer published")
         return invert(self._chain(down, time)) @ self._chain(up, time)
 
+    def carrier(self, frame: str) -> str:
+        """The nearest moving frame that `frame` is fixed to, or else `frame` itself."""
+        name = frame
+        for _ in self._edges:
+            if (edge := self._edges.get(name)) is None:
+                break
+            if not edge.static:
+                return name
+            name = edge.parent
+        return frame
+
     def _chain(self, frames: list[str], time: float) -> Array:
         pose = np.eye(4)
         for frame in frames:

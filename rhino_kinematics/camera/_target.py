@@ -1,7 +1,9 @@
 """A place that the arm is asked to go."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from rhino_kinematics.kinematics._orientation import pointing_down, resolve_mode
 from rhino_kinematics.kinematics._poses import Array
 
 
@@ -17,22 +19,36 @@ class Target:
     """The frame that it was given in."""
     given: Array
     """Its position in that frame."""
+    streamed: bool = False
+    """It continues a stream that the arm is already following."""
 
     def __str__(self) -> str:
-        # Both frames are shown, since the commonest mistake is to name the wrong one.
         here = f"{point_text(self.pose[:3, 3])} in {self.base}"
-        return (
-            here
-            if self.frame in ("", self.base)
-            else f"{here}, given as {point_text(self.given)} in {self.frame}"
-        )
+        if self.frame in ("", self.base):
+            return here
+        # Both frames are shown, since the commonest mistake is to name the wrong one.
+        return f"{here}, given as {point_text(self.given)} in {self.frame}"
 
 
 def point_text(point: Array) -> str:
     """A position in metres, to the millimetre."""
-    x, y, z = (round(value, 3) + 0.0 for value in point.tolist())
-    return (
-        f"({x:.3f}, {y:.3f}, {z:.3f}) m"
-        if max(abs(x), abs(y), abs(z)) < 1e6
-        else f"({x:.3g}, {y:.3g}, {z:.3g}) m"
+    return "({}) m".format(
+        ", ".join(f"{round(v, 3) + 0.0:.3{'f' if abs(v) < 1e6 else 'g'}}" for v in point.tolist())
     )
+
+
+def tool_goal(
+    pose: Array, mode: str, grasp_offset: Sequence[float], hover_height: float
+) -> tuple[Array, str]:
+    """What the tool should do about a pose in the base frame, and the mode that `auto` stands for there.
+
+    The offset turns with the object's yaw but not with its tilt, which a detector gets wrong.
+    """
+    mode = resolve_mode(mode, pose)
+    face_up = mode == "position_only" and resolve_mode("auto", pose) == "top_down"
+    if mode != "top_down" and not face_up:
+        return pose, mode
+    down = pointing_down(pose)
+    forward, left, up = grasp_offset
+    down[:3, 3] += down[:3, :3] @ (forward, -left, -up - hover_height)
+    return down, mode

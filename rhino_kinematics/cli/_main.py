@@ -26,11 +26,13 @@ COMMANDS = {
     "move": ("_move", "move the arm to a point or to joint angles"),
     "grip": ("_grip", "open or close the gripper"),
     "jog": ("_jog", "move the arm with the keyboard"),
+    "calibrate-camera": ("_calibrate_camera", "find where the camera is, and write that to a config file"),
+    "markers": ("_markers", "write a sheet of markers to print"),
 }
 
 
 def _overview() -> str:
-    rows = "\n".join(f"  {name:<12}{summary}" for name, (_, summary) in COMMANDS.items())
+    rows = "\n".join(f"  {name:<18}{summary}" for name, (_, summary) in COMMANDS.items())
     return f"usage: rhino COMMAND [options]\n\n{rows}\n\n`rhino COMMAND --help` lists a command's options."
 
 

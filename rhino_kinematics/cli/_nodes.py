@@ -19,6 +19,11 @@ def driver_node() -> int:
     return _run_node("driver_node", "DriverNode")
 
 
+def detector_node() -> int:
+    """Run `rhino_detector`."""
+    return _run_node("detector_node", "DetectorNode")
+
+
 def demo_node() -> int:
     """Run the demo's camera and its checks against nodes that are already started."""
 

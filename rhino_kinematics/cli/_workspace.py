@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from rhino_kinematics._errors import InvalidInput, RhinoError, quoted
-from rhino_kinematics.cli._arm_options import add_arm_options, arm_from, quantity, wrong_usage
+from rhino_kinematics.cli._arm_options import add_arm_options, arm_from, quantity
+from rhino_kinematics.cli._figures import new_figure, save_figure
 from rhino_kinematics.cli._quantities import LENGTH
 from rhino_kinematics.kinematics import XR3
 from rhino_kinematics.kinematics._arrays import Array, as_number
@@ -81,19 +81,8 @@ def _draw(figure: Any, arm: XR3, height: float) -> None:
 def run(options: argparse.Namespace) -> int:
     """Write the picture."""
     path, arm = options.file, arm_from(options)
-    if path.suffix.lower() not in (".png", ".svg"):
-        wrong_usage(options, f"the file must end in .png or .svg, unlike {quoted(str(path))}")
-    try:
-        from matplotlib.figure import Figure  # slow to import, and only this command needs it
-    except ImportError:
-        raise RhinoError(
-            "drawing needs matplotlib: install python3-matplotlib, or matplotlib with pip"
-        ) from None
-    figure = Figure(figsize=(11, 5), dpi=100, layout="constrained")
+    figure = new_figure(figsize=(11, 5), dpi=100, layout="constrained")
     _draw(figure, arm, as_number(options.height, "--height"))
-    try:
-        figure.savefig(path)
-    except OSError as error:
-        raise InvalidInput(f"cannot write {quoted(str(path))}: {error.strerror}") from None
+    save_figure(figure, path, (".png", ".svg"))
     print(f"wrote {path}")
     return 0

@@ -23,11 +23,12 @@ class Frames:
     def __init__(self, node: ConfiguredNode) -> None:
         self._node = node
         self.base = node.prefix + BASE_LINK
-        self.listeners: list[Callable[[TFMessage], None]] = []
-        """Each is called once a message is in the tree."""
+        self.listeners: list[Callable[[TFMessage, bool], None]] = []
+        """Each is called once a message is in the tree, and told whether it was a static one."""
         self._tree = FrameTree(self.base)
-        self._camera = node.settings["camera.frame"].lstrip("/")
+        self._camera = None
         if node.settings.base_from_camera is not None:
+            self._camera = node.settings["camera.frame"].lstrip("/")
             self._tree.add(self.base, self._camera, node.settings.base_from_camera)
         node.create_subscription(TFMessage, "/tf_static", lambda m: self._add(m, True), LATCHED_HISTORY)
         node.create_subscription(TFMessage, "/tf", lambda m: self._add(m, False), 100)
@@ -42,6 +43,10 @@ class Frames:
             return _IDENTITY
         oldest = self._node.now() - self._node.settings["max_target_age"]
         return self._tree.lookup(self.base, frame, stamp or None, oldest)
+
+    def carrier(self, frame: str) -> str:
+        """The frame whose transform brings news of `frame`."""
+        return self._tree.carrier(frame)
 
     def _add(self, message: TFMessage, static: bool) -> None:
         for edge in message.transforms:
@@ -58,4 +63,4 @@ class Frames:
                     f"ignored the transform of {quoted(edge.child_frame_id)}: {problem}", problem=True
                 )
         for listener in self.listeners:
-            listener(message)
+            listener(message, static)

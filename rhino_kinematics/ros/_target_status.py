@@ -26,6 +26,8 @@ class TargetStatus:
         self._node = node
         self._publisher = node.create_publisher(DiagnosticStatus, "target_status", LATCHED)
         self.counts: Counter[str] = Counter(dict.fromkeys(_LEVELS, 0))
+        self.moving = False
+        """A move has been commanded and has not ended."""
 
     def publish(self, result: Result, message: str, orientation_error: float | None = None) -> None:
         """`message` is a sentence for people."""
@@ -34,4 +36,5 @@ class TargetStatus:
             values["orientation_error"] = orientation_error
         self._publisher.publish(diagnostic(_LEVELS[result], "target", message, values))
         self.counts[result] += 1
+        self.moving = self.moving if result == "refused" else result == "commanded"
         self._node.report(message, problem=_LEVELS[result] != DiagnosticStatus.OK)

@@ -1,21 +1,17 @@
-"""Takes targets in any frame, and hands the newest one on in the base frame."""
+"""Brings targets from any frame into the base, awaiting a transform that is a little late."""
 
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from geometry_msgs.msg import PoseStamped
-from std_msgs.msg import Header
-
-from rhino_kinematics._errors import InvalidInput, RhinoError
+from rhino_kinematics._errors import InvalidInput
 from rhino_kinematics.camera._frame_tree import NoTransform
 from rhino_kinematics.camera._target import Target
-from rhino_kinematics.kinematics._poses import Array
 from rhino_kinematics.ros._arm_state import ArmState
+from rhino_kinematics.ros._follower import Follower
 from rhino_kinematics.ros._frames import Frames
-from rhino_kinematics.ros._messages import pose_from_message, seconds
-from rhino_kinematics.ros._newest import subscribe_newest
 from rhino_kinematics.ros._node import ConfiguredNode
+from rhino_kinematics.ros._target_inputs import Sighting, TargetInputs
 from rhino_kinematics.ros._target_status import TargetStatus
 
 # A target sent right after `home` or `resume` has answered may overtake the news of it.
@@ -25,15 +21,16 @@ _WAITING_SPACING = 0.02  # s; closer targets replace each other while they wait
 
 @dataclass
 class _Waiting:
-    frame: str
-    stamp: float
-    pose: Array
-    received_at: float
+    sighting: Sighting
     problem: str = ""
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.sighting.received_at
 
 
 class Targets:
-    """A target whose transform is late waits for it, while the node's other work goes on."""
+    """A target that has to wait holds up none of the node's other work."""
 
     def __init__(
         self,
@@ -41,30 +38,23 @@ class Targets:
         frames: Frames,
         state: ArmState,
         status: TargetStatus,
-        move_to: Callable[[Target], None],
+        move_to: Callable[[Target], object],
     ) -> None:
         self._node, self._frames, self._state, self._status = node, frames, state, status
-        self._move_to = move_to
         self._waiting: list[_Waiting] = []
         self._retry_timer = node.every(_WAITING_SPACING, self._retry)
         self._retry_timer.cancel()
-        subscribe_newest(node, PoseStamped, "target_pose", self._take_pose)
-
-    def _take_pose(self, message: PoseStamped) -> None:
-        try:
-            self._take(message.header, pose_from_message(message.pose))
-        except RhinoError as problem:
-            self._refuse(problem)
+        self._follower = Follower(node, state, status, move_to)
+        TargetInputs(node, frames, self._take, self._refuse)
 
     def _refuse(self, problem: object) -> None:
         self._status.publish("refused", f"Refused the target: {problem}")
 
-    def _take(self, header: Header, pose: Array) -> None:
-        new = _Waiting(header.frame_id, seconds(header.stamp), pose, time.monotonic())
-        if self._deliver(new):
+    def _take(self, sighting: Sighting) -> None:
+        if self._deliver(new := _Waiting(sighting)):
             self._waiting.clear()
             return
-        if len(self._waiting) > 1 and new.received_at - self._waiting[-2].received_at < _WAITING_SPACING:
+        if len(self._waiting) > 1 and self._waiting[-2].age < _WAITING_SPACING:
             self._waiting.pop()
         if not self._waiting:
             self._retry_timer.reset()
@@ -76,17 +66,18 @@ class Targets:
             if self._deliver(waiting):
                 del self._waiting[: index + 1]
                 break
-        too_old = time.monotonic() - self._node.settings["transform_timeout"]
-        while self._waiting and self._waiting[0].problem and self._waiting[0].received_at <= too_old:
+        timeout = self._node.settings["transform_timeout"]
+        while self._waiting and self._waiting[0].problem and self._waiting[0].age >= timeout:
             self._refuse(self._waiting.pop(0).problem)
         if not self._waiting:
             self._retry_timer.cancel()
 
     def _deliver(self, waiting: _Waiting) -> bool:
         """Act on a target or refuse it, unless it has to wait."""
+        sighting = waiting.sighting
         try:
-            self._check_age(waiting.stamp)
-            pose = self._frames.base_from(waiting.frame, waiting.stamp) @ waiting.pose
+            self._check_age(sighting.stamp)
+            base_from_frame = self._frames.base_from(sighting.frame, sighting.stamp)
         except NoTransform as problem:
             waiting.problem = str(problem)
             return False
@@ -94,15 +85,16 @@ class Targets:
             self._refuse(waiting.problem or problem)
             return True
         waiting.problem = ""
-        if self._state.obstacle() and time.monotonic() - waiting.received_at < _STATE_GRACE:
+        if waiting.age < _STATE_GRACE and self._state.obstacle():
             return False
-        mode = self._node.settings["orientation_mode"]
-        self._move_to(Target(pose, mode, self._frames.base, waiting.frame, waiting.pose[:3, 3]))
+        self._follower.take(sighting, self._frames.base, base_from_frame)
         return True
 
     def _check_age(self, stamp: float) -> None:
+        if not stamp:
+            return
         age, limit = self._node.now() - stamp, self._node.settings["max_target_age"]
-        if stamp and age > limit:
+        if age > limit:
             raise InvalidInput(f"it is stale: {age:.2f} s old, and max_target_age is {limit:g} s")
-        if stamp and -age > limit:
+        if -age > limit:
             raise InvalidInput(f"its stamp is {-age:.2f} s in the future: check the clocks and use_sim_time")

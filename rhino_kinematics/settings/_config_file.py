@@ -30,16 +30,30 @@ class Entry:
     place: str
 
 
-def read_config_file(path: str, namespace: str = "") -> list[Entry]:
-    """The entries that are meant for the nodes in `namespace`."""
+def read_yaml(path: str, role: str) -> yaml.Node | None:
+    """A file's tree, with every value still text. `role` is what a message calls the file."""
     try:
-        root = yaml.compose(_text(path), Loader=yaml.BaseLoader)
-        leaves = [] if root is None else list(_leaves(root, (), iter(range(_MAX_NODES))))
+        # OpenCV begins its files with a directive that is no YAML.
+        root: yaml.Node | None = yaml.compose(
+            re.sub(r"^%YAML:.*", "", read_text(path, role)), yaml.BaseLoader
+        )
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InvalidInput(f"{path}{line}: not valid YAML: {error.problem}") from None
     except (yaml.YAMLError, RecursionError) as error:
-        raise InvalidInput(f"{path} is not a parameter file: {str(error).splitlines()[0]}") from None
+        raise InvalidInput(f"{path} is not valid YAML: {str(error).splitlines()[0]}") from None
+    return root
+
+
+def read_config_file(path: str, namespace: str = "") -> list[Entry]:
+    """The entries that are meant for the nodes in `namespace`."""
+    root = read_yaml(path, "config_file")
+    try:
+        leaves = [] if root is None else list(_leaves(root, (), iter(range(_MAX_NODES))))
+    except (yaml.YAMLError, RecursionError):
+        raise InvalidInput(
+            f"{path} is not a parameter file: it unfolds into over {_MAX_NODES:,} entries"
+        ) from None
 
     entries, sections = [], set()
     for keys, node in leaves:
@@ -58,12 +72,13 @@ def read_config_file(path: str, namespace: str = "") -> list[Entry]:
     return entries
 
 
-def _text(path: str) -> str:
+def read_text(path: str, role: str) -> str:
+    """A small text file, in whichever encoding an editor has saved it."""
     try:
         with Path(path).expanduser().open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except (OSError, RuntimeError) as error:
-        raise InvalidInput(f"cannot read config_file {path}: {getattr(error, 'strerror', error)}") from None
+        raise InvalidInput(f"cannot read {role} {path}: {getattr(error, 'strerror', error)}") from None
     if len(data) > MAX_BYTES:
         raise InvalidInput(f"{path} is larger than the limit of {MAX_BYTES // 1024} KiB")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
@@ -75,7 +90,7 @@ def _leaves(
     node: yaml.Node, keys: tuple[str, ...], budget: Iterator[int]
 ) -> Iterator[tuple[tuple[str, ...], yaml.Node]]:
     if next(budget, None) is None:
-        raise yaml.YAMLError(f"it unfolds into more than {_MAX_NODES:,} entries")
+        raise yaml.YAMLError
     if not isinstance(node, yaml.MappingNode):
         yield keys, node
         return

@@ -9,7 +9,7 @@ from typing import Any
 from rhino_kinematics._errors import InvalidInput, quoted, unknown_name
 from rhino_kinematics.motion._links import BASE_LINK
 from rhino_kinematics.settings._parameter import Parameter as _Argument
-from rhino_kinematics.settings._parameters import DRIVER_NODE, KINEMATICS_NODE, PARAMETERS
+from rhino_kinematics.settings._parameters import DETECTOR_NODE, DRIVER_NODE, KINEMATICS_NODE, PARAMETERS
 from rhino_kinematics.settings._readers import flag, text
 from rhino_kinematics.settings._settings import Settings
 
@@ -17,7 +17,11 @@ PACKAGE = "rhino_kinematics"
 # Apart from any real arm on the same ROS domain, which the demo's targets and camera must not reach.
 DEMO_ARGUMENTS = {"namespace": "rhino_demo", "tf_prefix": "demo_"}
 
-_EXECUTABLES = {KINEMATICS_NODE: "kinematics_node", DRIVER_NODE: "driver_node"}
+_EXECUTABLES = {
+    KINEMATICS_NODE: "kinematics_node",
+    DRIVER_NODE: "driver_node",
+    DETECTOR_NODE: "detector_node",
+}
 _LAUNCH_ONLY = {
     argument.name: argument
     for argument in (
@@ -28,6 +32,7 @@ _LAUNCH_ONLY = {
             "Put before the names of the nodes, topics and services",
         ),
         _Argument("launch_driver", True, flag, "False leaves the motors to ros2_control or a simulator"),
+        _Argument("launch_detector", False, flag, "Also start the marker detector"),
         _Argument("launch_rviz", False, flag, "Also start RViz"),
     )
 }
@@ -59,19 +64,20 @@ def nodes_to_start(arguments: Mapping[str, str]) -> list[NodeToStart]:
         if name not in KNOWN_NAMES:
             raise InvalidInput(unknown_name("argument", name, KNOWN_NAMES))
     given = {name: value for name, value in arguments.items() if value != ""}
-    namespace, launch_driver, launch_rviz = (_read(argument, given) for argument in _LAUNCH_ONLY.values())
+    namespace, driver, detector, rviz = (_read(argument, given) for argument in _LAUNCH_ONLY.values())
     namespace = namespace.strip("/")
     if "config_file" in given:
         given["config_file"] = str(Path(given["config_file"]).expanduser().absolute())
     overrides = {name: value for name, value in given.items() if name in PARAMETERS}
     settings = Settings(overrides, namespace)
 
-    nodes = []
-    for node in [KINEMATICS_NODE, DRIVER_NODE] if launch_driver else [KINEMATICS_NODE]:
-        # Each node reads the file itself and checks all of it, so each gets every override.
-        parameters = {name: settings[name] for name in overrides if name in settings.chosen}
-        nodes.append(NodeToStart(PACKAGE, _EXECUTABLES[node], namespace, parameters))
-    if launch_rviz:
+    # Each node reads the file itself and checks all of it, so each gets every override.
+    parameters = {name: settings[name] for name in overrides if name in settings.chosen}
+    wanted = {KINEMATICS_NODE: True, DRIVER_NODE: driver, DETECTOR_NODE: detector}
+    nodes = [
+        NodeToStart(PACKAGE, _EXECUTABLES[node], namespace, parameters) for node in wanted if wanted[node]
+    ]
+    if rviz:
         nodes.append(_rviz(namespace, settings))
     return nodes
 

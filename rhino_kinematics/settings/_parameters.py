@@ -4,16 +4,16 @@ import math
 
 from rhino_kinematics.hardware._settings import DriverSettings
 from rhino_kinematics.kinematics._limits import LIMIT_NAMES
-from rhino_kinematics.kinematics._orientation import DEFAULT_ORIENTATION_TOLERANCE, ORIENTATION_MODES
+from rhino_kinematics.settings._camera import CAMERA_PARAMETERS, DETECTOR_PARAMETERS, TARGET_PARAMETERS
 from rhino_kinematics.settings._driver import DRIVER_PARAMETERS
 from rhino_kinematics.settings._parameter import ANGLE, MOTOR_SPEED, Parameter
 from rhino_kinematics.settings._planning import PLANNING_PARAMETERS
-from rhino_kinematics.settings._readers import choice, flag, number, numbers, text
+from rhino_kinematics.settings._readers import flag, number, numbers, text
 
 KINEMATICS_NODE = "rhino_kinematics"
 DRIVER_NODE = "rhino_driver"
+DETECTOR_NODE = "rhino_detector"
 CONFIG_VERSION = 1
-
 
 _DRIVER = DriverSettings()
 _ARM, _MOTORS, _WIRING = _DRIVER.envelope.arm, _DRIVER.limits, _DRIVER.transmission
@@ -74,43 +74,22 @@ _SHARED = (
     Parameter("gripper.speed", _MOTORS.gripper_speed, number(0.005, 0.2, "m/s"), "Speed of the gap (m/s)"),
 )
 
-_KINEMATICS = (
-    Parameter(
-        "orientation_mode",
-        "auto",
-        choice(*ORIENTATION_MODES),
-        f"How a target's orientation is read: {', '.join(ORIENTATION_MODES)}",
-        live=True,
-    ),
-    Parameter(
-        "orientation_tolerance",
-        DEFAULT_ORIENTATION_TOLERANCE,
-        number(0, 3.15, "rad"),
-        "How far the tool may be turned from the orientation asked for (rad)",
-        live=True,
-    ),
-    Parameter("max_target_age", 1.0, number(0.001, 86400, "s"), "Older targets are refused (s)", live=True),
-    Parameter(
-        "transform_timeout", 0.5, number(0, 10, "s"), "How long a late transform is awaited (s)", live=True
-    ),
-    Parameter(
-        "publish_tf", True, flag, "Publish the links on `/tf`; false leaves that to robot_state_publisher"
-    ),
-    Parameter(
-        "camera.frame", "", text(r"[^\s\ufffd]*", "a frame name"), "The frame that the pose below is of"
-    ),
-    Parameter(
-        "camera.position", None, numbers(3, number(-20, 20, "m")), "The camera's x, y, z in `base_link` (m)"
-    ),
-    Parameter(
-        "camera.orientation", None, numbers(4, number(-1e6, 1e6)), "The camera's quaternion x, y, z, w"
-    ),
+_PUBLISH_TF = Parameter(
+    "publish_tf", True, flag, "Publish the links on `/tf`; false leaves that to robot_state_publisher"
 )
 
-NODE_PARAMETERS = {
-    KINEMATICS_NODE: _SHARED + _KINEMATICS + PLANNING_PARAMETERS,
-    DRIVER_NODE: _SHARED + DRIVER_PARAMETERS,
+GROUPS = {
+    "The arm": (_SHARED, (KINEMATICS_NODE, DRIVER_NODE, DETECTOR_NODE)),
+    "Targets": ((*TARGET_PARAMETERS, _PUBLISH_TF), (KINEMATICS_NODE,)),
+    "The camera's pose": (CAMERA_PARAMETERS, (KINEMATICS_NODE, DETECTOR_NODE)),
+    "Obstacles and planning": (PLANNING_PARAMETERS, (KINEMATICS_NODE,)),
+    "The driver": (DRIVER_PARAMETERS, (DRIVER_NODE,)),
+    "The marker detector": (DETECTOR_PARAMETERS, (DETECTOR_NODE,)),
 }
-PARAMETERS = {
-    parameter.name: parameter for parameter in _SHARED + _KINEMATICS + PLANNING_PARAMETERS + DRIVER_PARAMETERS
+"""By title: the parameters, and the nodes that declare them."""
+
+PARAMETERS = {parameter.name: parameter for group, _ in GROUPS.values() for parameter in group}
+NODE_PARAMETERS = {
+    node: [parameter for group, nodes in GROUPS.values() if node in nodes for parameter in group]
+    for node in (KINEMATICS_NODE, DRIVER_NODE, DETECTOR_NODE)
 }

@@ -50,6 +50,8 @@ class Settings:
         self.envelope = Envelope(arm, self["table_height"], self["gripper.opening"])
         self.limits = MotorLimits(self["max_speed"], self["max_acceleration"], self["gripper.speed"])
         self.base_from_camera = self._camera_pose()
+        if self["detector.video"] and not self["detector.calibration_file"]:
+            raise InvalidInput("detector.video needs detector.calibration_file, since it has no camera_info")
         if problem := arm.limits.violation(self["switch_pose"]):
             raise InvalidInput(f"switch_pose must lie within the limits, but has the {problem}")
 
@@ -84,7 +86,7 @@ class Settings:
     def _camera_pose(self) -> Array | None:
         parts = ("camera.frame", "camera.position", "camera.orientation")
         missing = [name for name in parts if not self[name]]
-        if len(missing) == len(parts):
+        if missing[-2:] == list(parts[1:]):
             return None
         if missing:
             raise InvalidInput(f"the camera's pose is incomplete: also set {' and '.join(missing)}")

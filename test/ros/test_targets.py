@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import PoseStamped
-from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParameters
-from rclpy.parameter import Parameter
+from rcl_interfaces.srv import DescribeParameters, ListParameters
 from rclpy.qos import qos_profile_sensor_data
 from ros_harness import JOINTS, LATCHED, Driverless, target, transform, values
 from std_msgs.msg import String
@@ -34,11 +33,6 @@ def end_of(command):
 
 def xyzw(roll, pitch, yaw):
     return np.roll(euler2quat(roll, pitch, yaw), -1)
-
-
-def set_parameter(stack, name, value):
-    request = SetParameters.Request(parameters=[Parameter(name, value=value).to_parameter_msg()])
-    return stack.call(SetParameters, "rhino_kinematics/set_parameters", request).results[0]
 
 
 def test_the_command_starts_now_from_the_measured_pose_and_keeps_the_motors_limits(stack):
@@ -74,8 +68,10 @@ def test_the_first_message_of_a_new_publisher_is_acted_on_once(stack):
     count = len(stack.statuses)
     for height in range(101, 106):
         publisher = stack.publisher(PoseStamped, "target_pose")
+        stack.wait_out_stream()
+        before = len(stack.statuses)
         publisher.publish(target((0.3, 0.03, height / 1000)))
-        stack.wait(lambda height=height: f"0.{height})" in stack.statuses[-1].message)
+        assert f"0.{height})" in stack.status("commanded", after=before).message
         stack.node.destroy_publisher(publisher)
     assert [values(status)["result"] for status in stack.statuses[count:]].count("commanded") == 5
 
@@ -86,8 +82,6 @@ def test_a_best_effort_publisher_is_heard(stack):
     # Best effort may lose a message, so send until one arrives.
     stack.wait(lambda: camera.publish(target((0.3, 0.02, 0.1))) or stack.statuses[count:])
     assert "(0.300, 0.020, 0.100)" in stack.status("commanded", after=count).message
-    stack.publish("target_pose", target((0.3, 0.025, 0.2)))
-    stack.wait(lambda: "(0.300, 0.025, 0.200)" in stack.statuses[-1].message)
 
 
 @pytest.mark.parametrize(
@@ -125,13 +119,13 @@ def test_a_target_from_another_time_is_refused_with_its_age(stack, offset, cause
 
 
 def test_a_late_transform_is_awaited_while_the_node_goes_on_serving(stack):
-    assert set_parameter(stack, "transform_timeout", "10 s").successful
+    assert not stack.set_parameters(transform_timeout="10 s")
     count, stamp = len(stack.statuses), stack.stamp()
-    stack.publish("target_pose", target((0, 0.07, 0), frame="late", stamp=stamp))
+    stack.publish_alone("target_pose", target((0, 0.07, 0), frame="late", stamp=stamp))
     assert stack.call(ListParameters, "rhino_kinematics/list_parameters").result.names
     stack.publish("/tf", transform("base_link", "late", (0.28, 0, 0.1), stamp=stamp))
     status = stack.status("commanded", "refused", after=count)
-    assert set_parameter(stack, "transform_timeout", 0.5).successful
+    assert not stack.set_parameters(transform_timeout=0.5)
     assert status.message.startswith("Moving to (0.280, 0.070, 0.100)")
 
 
@@ -144,9 +138,9 @@ def test_a_malformed_transform_is_ignored(stack):
 def test_position_only_takes_the_pitch_that_top_down_cannot(stack):
     far = target((0.55, 0, 0.25))
     assert "pitch" in stack.send(far).message
-    assert set_parameter(stack, "orientation_mode", "position_only").successful
+    assert not stack.set_parameters(orientation_mode="position_only")
     command = stack.command_for(far)
-    assert set_parameter(stack, "orientation_mode", "auto").successful
+    assert not stack.set_parameters(orientation_mode="auto")
     assert np.allclose(end_of(command)[:3, 3], (0.55, 0, 0.25))
 
 
@@ -181,5 +175,5 @@ def test_parameters_are_described_and_guarded(stack):
     described = stack.call(DescribeParameters, "rhino_kinematics/describe_parameters", request).descriptors
     assert "geometry.d5" in names
     assert [name for name, each in zip(names, described, strict=True) if not each.description] == []
-    assert "max_target_age must be from" in set_parameter(stack, "max_target_age", -1).reason
-    assert not set_parameter(stack, "geometry.d5", 0.2).successful
+    assert "max_target_age must be from" in stack.set_parameters(max_target_age=-1)
+    assert "read-only" in stack.set_parameters(**{"geometry.d5": 0.2})

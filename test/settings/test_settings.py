@@ -50,7 +50,9 @@ def test_a_length_is_read_as_people_type_it(typed):
         ("orientation_mode", "down", "orientation_mode must be one of auto, nearest"),
         ("controller", "mark5", "controller must be one of mark3"),
         ("tf_prefix", "<left>", "tf_prefix must be letters"),
-        ("camera.frame", "lens", "also set camera.position and camera.orientation"),
+        ("camera.position", [0, 0, 1], "also set camera.frame and camera.orientation"),
+        ("detector.video", 0, "needs detector.calibration_file"),
+        ("detector.ids", "3-1", "detector.ids must be marker numbers"),
     ],
 )
 def test_a_bad_value_is_refused_by_name(name, value, cause):

@@ -1,0 +1,91 @@
+"""Finds ArUco markers in an image, and their poses in the camera's optical frame."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rhino_kinematics._errors import InvalidInput
+from rhino_kinematics.camera._edges import corner_rays
+from rhino_kinematics.camera._lens import Lens
+from rhino_kinematics.camera._opencv import Image, corner_finder, marker_cells, opencv
+from rhino_kinematics.kinematics._poses import Array, invert, pose_from_rotation, pose_from_rpy
+
+DEFAULT_DICTIONARY = "4x4_50"
+DEFAULT_SIZE = 0.018  # m; with its white margin it fits a block that the gripper can span
+
+# In the marker's frame: x to the right, y up and z out of the paper.
+CORNERS = np.array([[-1, 1, 0], [1, 1, 0], [1, -1, 0], [-1, -1, 0]]) / 2
+_OFF_THE_PLANE = 0.1  # share by which the apparent size may differ from that at the known height
+
+
+@dataclass(frozen=True)
+class Marker:
+    """One that was found."""
+
+    identity: int
+    pose: Array
+    on_plane: bool = False
+    """The pose rests on the known height."""
+
+
+class MarkerDetector:
+    """For markers of one dictionary and one size, which is the side of the black square."""
+
+    def __init__(self, dictionary: str = DEFAULT_DICTIONARY, size: float = DEFAULT_SIZE) -> None:
+        self._find_corners = corner_finder(dictionary)
+        self._corners = CORNERS * size
+        self._cells = len(marker_cells(dictionary, 0))
+
+    def detect(self, image: Image, lens: Lens, camera_from_plane: Array | None = None) -> list[Marker]:
+        """The markers, in order of identity.
+
+        Depth from a small marker's apparent size is poor. Given a frame in whose z = 0 plane the markers
+        lie, it comes from that plane instead, unless a marker plainly is somewhere else.
+        """
+        if lens.width and image.shape != (lens.height, lens.width):
+            raise InvalidInput(
+                f"the image is {image.shape[1]} x {image.shape[0]}, but the camera was calibrated at "
+                f"{lens.width} x {lens.height}"
+            )
+        outlines, identities, _ = self._find_corners(image)
+        markers: list[Marker] = []
+        for outline, identity in zip(outlines, [] if identities is None else identities.ravel(), strict=True):
+            rays = corner_rays(image, lens, outline.reshape(4, 2), self._cells)
+            pose = None if camera_from_plane is None else self._pose_on_plane(rays, camera_from_plane)
+            marker = Marker(int(identity), self._free_pose(rays) if pose is None else pose, pose is not None)
+            if np.isfinite(marker.pose).all() and not any(self._same(marker, other) for other in markers):
+                markers.append(marker)
+        return sorted(markers, key=lambda marker: marker.identity)
+
+    def _same(self, first: Marker, second: Marker) -> bool:
+        """OpenCV may give two outlines of one marker."""
+        a, b = first.pose[:3, 3], second.pose[:3, 3]
+        return first.identity == second.identity and math.dist(a, b * a[2] / b[2]) < self._corners.max()
+
+    def _free_pose(self, rays: Array) -> Array:
+        cv2 = opencv()
+        # In millimetres and about pixels, since the solvers' thresholds assume numbers of that size.
+        view = self._corners * 1e3, np.ascontiguousarray(rays[:, :2] * 1e3), np.diag([1e3, 1e3, 1]), None
+        best, least = np.full((4, 4), np.nan), math.inf
+        # IPPE offers both tilts that a small square could have, but can fail on one seen exactly head on.
+        for method in (cv2.SOLVEPNP_IPPE_SQUARE, cv2.SOLVEPNP_ITERATIVE):
+            _, turns, shifts, errors = cv2.solvePnPGeneric(*view, flags=method)
+            for turn, shift, error in zip(turns, shifts, np.ravel(errors), strict=False):
+                if error < least and shift[2, 0] > 0:
+                    best, least = pose_from_rotation(shift.ravel() / 1e3, cv2.Rodrigues(turn)[0]), error
+        return best
+
+    def _pose_on_plane(self, rays: Array, camera_from_plane: Array) -> Array | None:
+        plane_from_camera = invert(camera_from_plane)
+        eye, directions = plane_from_camera[:3, 3], rays @ plane_from_camera[:3, :3].T
+        if not (eye[2] > 0 and (directions[:, 2] < 0).all()):
+            return None
+        hits = (eye - directions * (eye[2] / directions[:, 2:]))[:, :2] @ (1, 1j)
+        model = self._corners[:, :2] @ (1, 1j)
+        # As complex numbers, the best turn and scale from one square to the other are one factor.
+        factor = np.vdot(model, hits - hits.mean()) / np.vdot(model, model)
+        if abs(hits - hits.mean() - model * factor / abs(factor)).max() > _OFF_THE_PLANE * abs(model[0]):
+            return None
+        centre = (hits.mean().real, hits.mean().imag, 0)
+        return np.asarray(camera_from_plane @ pose_from_rpy(centre, (0, 0, np.angle(factor))))

@@ -1,0 +1,153 @@
+"""`rhino calibrate-camera`: finds the camera's pose, and writes it where `config_file` can read it."""
+
+import argparse
+import math
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rhino_kinematics._errors import InvalidInput, RhinoError
+from rhino_kinematics.camera._calibration import MAX_PAIRS, Calibration, fit_hand_marker, fit_pairs
+from rhino_kinematics.camera._target import point_text
+from rhino_kinematics.cli._files import write_atomically
+from rhino_kinematics.cli._quantities import LENGTH
+from rhino_kinematics.cli._ros_options import add_client_options, prepare_ros
+from rhino_kinematics.cli._table import Column, add_table_options, open_table
+from rhino_kinematics.kinematics._poses import Array, xyzw_from_pose
+from rhino_kinematics.settings._camera import DEFAULT_CAMERA_FRAME
+from rhino_kinematics.settings._camera_file import NEW_FILE, camera_lines, with_camera
+from rhino_kinematics.settings._config_file import read_text
+from rhino_kinematics.settings._settings import Settings, read_value
+
+# The fit tells more about millimetres that were taken for metres than the reader could.
+_CAMERA_LENGTH = LENGTH._replace(largest_plausible=1e5)
+_COLUMNS = [
+    Column(f"{side}_{axis}", length)
+    for side, length in (("camera", _CAMERA_LENGTH), ("base", LENGTH))
+    for axis in "xyz"
+]
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.add_argument(
+        "--output",
+        type=Path,
+        default="camera.yaml",
+        metavar="FILE",
+        help="the config file; in one that exists only the camera's pose changes (default %(default)s)",
+    )
+    parser.add_argument(
+        "--pairs",
+        metavar="FILE",
+        help="a table of camera_x, _y, _z and base_x, _y, _z; without it the arm moves",
+    )
+    parser.add_argument(
+        "--camera-frame",
+        metavar="FRAME",
+        help=f"the frame of the table's camera points (default: the file's own, or {DEFAULT_CAMERA_FRAME})",
+    )
+    add_table_options(parser)
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("--topic", help="where the hand's marker is published (default: the target topics)")
+    source.add_argument("--marker-frame", metavar="FRAME", help="or its tf frame, such as marker_0")
+    parser.add_argument("--yes", action="store_true", help="move the arm without asking")
+    add_client_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    """Fit, report and write."""
+    output = _Output(options.output.expanduser(), options.namespace)
+    if options.pairs is None:
+        frame, labels, calibration = _from_the_arm(options)
+    else:
+        frame = read_value("camera.frame", options.camera_frame or output.frame or DEFAULT_CAMERA_FRAME)
+        labels, pairs = _read_pairs(options)
+        calibration = fit_pairs(pairs[:, :3], pairs[:, 3:])
+    _report(calibration, labels)
+    print(*camera_lines(frame, calibration.base_from_camera), sep="\n")
+    output.write(frame, calibration.base_from_camera)
+    print(f"Wrote {options.output}: start the nodes with config_file:={options.output}")
+    return 0
+
+
+class _Output:
+    """The file to write. Whatever would stop that is found at once, before the arm has done its work."""
+
+    def __init__(self, path: Path, namespace: str) -> None:
+        self._path, self._namespace = path, namespace
+        if not path.parent.is_dir():
+            raise InvalidInput(f"cannot write {path}: there is no such folder")
+        self._text = (read_text(str(path), "the output") if path.exists() else "").strip("\r\n") or NEW_FILE
+        try:
+            with_camera(self._text, DEFAULT_CAMERA_FRAME, np.eye(4))
+            if "\ufffd" in self._text:
+                raise InvalidInput("it is not UTF-8")
+            self._before = self._values(path) if self._text != NEW_FILE else Settings().values
+        except InvalidInput as problem:
+            raise InvalidInput(
+                f"cannot add the camera to {path}, so choose another --output: {problem}"
+            ) from None
+        self.frame: str = self._before["camera.frame"]
+
+    def write(self, frame: str, pose: Array) -> None:
+        def check(draft: Path) -> None:
+            after = self._values(draft)
+            changed = {name for name, value in after.items() if value != self._before[name]}
+            turn = abs(np.dot(after["camera.orientation"], xyzw_from_pose(pose)))
+            if any(not name.startswith("camera.") for name in changed) or not math.isclose(
+                turn, 1, abs_tol=1e-5
+            ):
+                raise InvalidInput(f"{self._path} cannot be changed safely: paste the lines above into it")
+
+        write_atomically(self._path, with_camera(self._text, frame, pose), check)
+
+    def _values(self, path: Path) -> dict[str, Any]:
+        return Settings({"config_file": str(path)}, self._namespace).values | {"config_file": ""}
+
+
+def _read_pairs(options: argparse.Namespace) -> tuple[list[str], Array]:
+    labels: list[str] = []
+    pairs = []
+    with open_table(options.pairs, _COLUMNS, encoding=options.encoding, decimal=options.decimal) as table:
+        for row in table:
+            if row.fault:
+                raise InvalidInput(row.fault)
+            if len(labels) == MAX_PAIRS:
+                raise InvalidInput(f"the table has more than the limit of {MAX_PAIRS:,} pairs")
+            labels.append(f"pair {len(labels) + 1} (line {row.line})")
+            pairs.append([row.values[column.name] for column in _COLUMNS])
+    return labels, np.array(pairs).reshape(-1, 6)
+
+
+def _from_the_arm(options: argparse.Namespace) -> tuple[str, list[str], Calibration]:
+    def confirm(question: str) -> None:
+        try:
+            if options.yes or input(f"{question} [y/N] ").strip().lower() in ("y", "yes"):
+                return
+        except EOFError:
+            raise RhinoError(
+                "nobody answered, so the arm stays still; --yes moves it without asking"
+            ) from None
+        raise RhinoError("stopped at your word; nothing was written")
+
+    prepare_ros(options)
+    from rhino_kinematics.ros._hand_marker import sight_hand_marker
+
+    frame, sightings = sight_hand_marker(options.namespace, options.topic, options.marker_frame, confirm)
+    seen, tool_poses = ([sighting[part] for sighting in sightings.values()] for part in (0, 1))
+    calibration = fit_hand_marker(np.array(seen), np.array(tool_poses))
+    print(f"The marker is at {point_text(calibration.marker_offset)} in tool0.")
+    return frame, [f"pose {number}" for number in sightings], calibration
+
+
+def _report(calibration: Calibration, labels: Sequence[str]) -> None:
+    for index, (label, residual) in enumerate(zip(labels, calibration.residuals, strict=True)):
+        note = "  outlier, left out of the fit" if index in calibration.outliers else ""
+        print(f"{label:<20}residual {residual * 1e3:7.2f} mm{note}")
+    print(f"RMS {calibration.rms * 1e3:.2f} mm over {len(labels) - len(calibration.outliers)} points")
+    for warning in calibration.warnings():
+        print(f"warning: {warning}", file=sys.stderr)

@@ -1,0 +1,195 @@
+"""From pixels to poses, with whichever OpenCV is installed."""
+
+import math
+import sys
+
+import numpy as np
+import pytest
+
+from rhino_kinematics import InvalidInput
+from rhino_kinematics.camera._lens import checked_lens
+from rhino_kinematics.camera._markers import MarkerDetector
+from rhino_kinematics.camera._opencv import DICTIONARIES, marker_cells
+from rhino_kinematics.camera._pixels import grey_image
+from rhino_kinematics.camera._simulated_camera import Box, SimulatedCamera
+from rhino_kinematics.cli._main import main
+from rhino_kinematics.kinematics._poses import invert, pose_from_rpy, turn_between
+from rhino_kinematics.settings._lens_file import read_lens_file
+
+cv2 = pytest.importorskip("cv2")
+
+MATRIX = [1300, 0, 645, 0, 1300, 476, 0, 0, 1]
+LENSES = {
+    "plumb_bob": [-0.3, 0.1, 0.001, -0.0005, 0],
+    "rational_polynomial": [0.4, -0.1, 0.001, 0, 0.01, 0.7, 0, 0],
+    "equidistant": [-0.05, 0.01, 0, 0],
+}
+CAMERA = pose_from_rpy((0.32, 0.02, 0.75), (math.pi + 0.05, 0.04, 1.5))
+FACES = [
+    pose_from_rpy((x, y, 0.024), (0, 0, yaw))
+    for x, y, yaw in [(0.15, -0.22, 0.3), (0.3, 0.02, 2.0), (0.46, 0.25, -2.5), (0.45, -0.2, 0.0)]
+]
+PLANE = invert(CAMERA) @ pose_from_rpy((0, 0, 0.024), (0, 0, 0))
+PINHOLE = checked_lens(0, 0, MATRIX, "", [])
+
+
+def picture(lens, faces=FACES):
+    below = pose_from_rpy((0, 0, -0.012), (0, 0, 0))
+    boxes = [Box(face @ below, np.full(3, 0.024), marker=number) for number, face in enumerate(faces)]
+    return SimulatedCamera(lens, CAMERA).picture(boxes)
+
+
+def errors(markers, faces=FACES):
+    assert [marker.identity for marker in markers] == list(range(len(faces)))
+    poses = [(CAMERA @ marker.pose, face) for marker, face in zip(markers, faces, strict=True)]
+    distances = [np.linalg.norm(pose[:3, 3] - face[:3, 3]) for pose, face in poses]
+    return max(distances), max(turn_between(pose[:3, :3], face[:3, :3]) for pose, face in poses)
+
+
+@pytest.mark.parametrize("model", LENSES)
+def test_poses_are_found_through_a_distorting_lens_and_best_with_the_known_height(model):
+    lens = checked_lens(1280, 960, MATRIX, model, LENSES[model])
+    image, detector = picture(lens), MarkerDetector()
+    assert errors(detector.detect(image, lens))[0] < 0.005
+    distance, turn = errors(detector.detect(image, lens, PLANE))
+    assert distance < 0.0002
+    assert turn < 0.01
+    assert errors(detector.detect(image, PINHOLE, PLANE))[0] > 0.005
+
+
+def test_a_marker_that_is_plainly_off_the_known_height_is_not_put_on_it():
+    lens, raised = checked_lens(1280, 960, MATRIX, "", []), [pose_from_rpy((0.35, 0.1, 0.15), (0.3, 0, 1))]
+    assert errors(MarkerDetector().detect(picture(lens, raised), lens, PLANE), raised)[0] < 0.005
+
+
+@pytest.mark.parametrize("dictionary", DICTIONARIES[::3])
+@pytest.mark.parametrize("quarter_turns", [0, 1, 2])
+def test_a_marker_seen_exactly_head_on_has_z_towards_the_camera(dictionary, quarter_turns):
+    cells = marker_cells(dictionary, 5)
+    image = np.pad(
+        np.kron(np.rot90(cells, quarter_turns), np.ones((10, 10), np.uint8)), 100, constant_values=255
+    )
+    middle = (len(image) - 1) / 2
+    lens = checked_lens(0, 0, [1000, 0, middle, 0, 1000, middle, 0, 0, 1], "", [])
+    (marker,) = MarkerDetector(dictionary, len(cells) * 0.005).detect(image, lens)
+    assert marker.identity == 5
+    assert np.allclose(marker.pose[:3, 3], (0, 0, 0.5), atol=0.001)
+    assert np.allclose(
+        marker.pose, pose_from_rpy((0, 0, 0.5), (math.pi, 0, -quarter_turns * math.pi / 2)), atol=0.05
+    )
+
+
+def test_an_image_of_another_size_than_the_calibration_is_refused():
+    with pytest.raises(InvalidInput, match=r"640 x 480, but .* calibrated at 1280 x 960"):
+        MarkerDetector().detect(np.zeros((480, 640), np.uint8), checked_lens(1280, 960, MATRIX, "", []))
+
+
+GREY = np.kron(np.array([[10, 200], [90, 255]], np.uint8), np.ones((6, 8), np.uint8))
+CHROMA = np.full_like(GREY, 128)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "channels"),
+    [
+        ("mono8", [GREY]),
+        ("rgb8", [GREY] * 3),
+        ("bgra8", [GREY] * 3 + [CHROMA]),
+        ("mono16", [CHROMA, GREY]),
+        ("yuv422", [CHROMA, GREY]),
+        ("yuv422_yuy2", [GREY, CHROMA]),
+    ],
+)
+@pytest.mark.parametrize("padding", [0, 5])
+def test_encodings_and_row_padding(encoding, channels, padding):
+    rows = np.pad(np.stack(channels, axis=-1).reshape(12, -1), ((0, 0), (0, padding)), constant_values=77)
+    assert np.array_equal(grey_image(rows.tobytes(), encoding, 16, 12, rows.shape[1]), GREY)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((bytes(12), "32FC1", 1, 3, 4), "unknown image encoding '32FC1'"),
+        ((bytes(11), "mono8", 4, 3, 4), "too few"),
+        ((bytes(12), "rgb8", 4, 3, 4), "too few"),
+        ((b"", "mono8", 10_000, 10_000, 10_000), "25,000,000 pixels"),
+    ],
+)
+def test_a_malformed_image_is_refused(arguments, cause):
+    with pytest.raises(InvalidInput, match=cause):
+        grey_image(*arguments)
+
+
+ROS_FILE = """image_width: 1280
+image_height: 960
+camera_name: narrow_stereo
+camera_matrix:
+  rows: 3
+  cols: 3
+  data: [1300., 0., 645.,
+         0., 1300., 476., 0., 0., 1.]
+distortion_model: plumb_bob
+distortion_coefficients: {rows: 1, cols: 5, data: [-0.3, 0.1, 1e-3, -5e-4, 0]}
+"""
+
+
+def test_calibration_files_of_ros_and_of_opencv_are_read(tmp_path):
+    (tmp_path / "ros.yaml").write_text(ROS_FILE)
+    storage = cv2.FileStorage(str(tmp_path / "opencv.yaml"), cv2.FILE_STORAGE_WRITE)
+    storage.write("image_width", 1280)
+    storage.write("image_height", 960)
+    storage.write("camera_matrix", np.reshape(MATRIX, (3, 3)).astype(float))
+    storage.write("distortion_coefficients", np.array([LENSES["plumb_bob"]]))
+    storage.release()
+    for name in ("ros.yaml", "opencv.yaml"):
+        lens = read_lens_file(str(tmp_path / name))
+        assert (lens.width, lens.height, list(lens.matrix.ravel())) == (1280, 960, MATRIX)
+        assert list(lens.distortion) == LENSES["plumb_bob"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("camera_matrix", "matrix", "has no camera_matrix"),
+        ("[1300.", "[0", "not calibrated"),
+        ("476.", ".nan", "line 8: camera_matrix must be a number"),
+        ("plumb_bob", "omni", "distortion model must be one of"),
+        ("plumb_bob", "equidistant", "cannot have 5 coefficients"),
+    ],
+)
+def test_a_bad_calibration_file_is_refused(tmp_path, old, new, cause):
+    (tmp_path / "lens.yaml").write_text(ROS_FILE.replace(old, new))
+    with pytest.raises(InvalidInput, match=cause):
+        read_lens_file(str(tmp_path / "lens.yaml"))
+
+
+def test_the_printed_markers_are_readable_and_true_to_size(tmp_path):
+    pytest.importorskip("matplotlib")
+    for name in ("sheet.png", "sheet.pdf"):
+        assert main(["markers", str(tmp_path / name), "--size", "40", "--ids", "2-4,9"]) == 0
+    assert b"/MediaBox [ 0 0 595.27" in (tmp_path / "sheet.pdf").read_bytes()
+    # With a focal length of one metre's worth of dots, a marker of the right size is one metre away.
+    dots = 300 / 0.0254
+    lens = checked_lens(0, 0, [dots, 0, 1240, 0, dots, 1754, 0, 0, 1], "", [])
+    markers = MarkerDetector(size=0.04).detect(cv2.imread(str(tmp_path / "sheet.png"), 0), lens)
+    assert [marker.identity for marker in markers] == [2, 3, 4, 9]
+    assert np.allclose([marker.pose[2, 3] for marker in markers], 1, atol=0.003)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--ids", "50"], "from 0 to 49"),
+        (["--ids", "a"], "--ids must be"),
+        (["--size", "150"], "a sheet holds 0 markers"),
+        (["--dictionary", "8x8"], "--dictionary must be one of"),
+    ],
+)
+def test_a_sheet_that_cannot_be_made_is_refused(tmp_path, capsys, options, cause):
+    assert main(["markers", str(tmp_path / "sheet.pdf"), *options]) == 1
+    assert cause in capsys.readouterr().err
+
+
+def test_without_opencv_the_remedy_is_named(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "cv2", None)
+    assert main(["markers"]) == 1
+    assert "python3-opencv" in capsys.readouterr().err
