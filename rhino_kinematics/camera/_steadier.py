@@ -85,8 +85,9 @@ class Steadier:
             wanted = all(self._differs(sample.target, 1) for sample in list(self._track)[-2:])
         if not wanted:
             return None
+        continued = not self._strays and self._following(self._heard_at)
         self._restart([_Sample(self._heard_at, newest)])
-        return self._pass(newest)
+        return self._pass(replace(newest, streamed=continued))
 
     def retry(self, when: float) -> None:
         """The last target was not carried out, so a stream that goes on should give it again from `when`."""

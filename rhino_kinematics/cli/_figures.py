@@ -1,6 +1,7 @@
 """matplotlib, which is optional and slow to import, for the commands that draw."""
 
-from collections.abc import Sequence
+import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,19 @@ def new_figure(**options: Any) -> Any:
     return Figure(**options)
 
 
-def save_figure(figure: Any, path: Path, suffixes: Sequence[str], **options: Any) -> None:
+def figure_path(*suffixes: str) -> Callable[[str], Path]:
+    """An argparse type for a file in one of these formats."""
+
+    def convert(text: str) -> Path:
+        if Path(text).suffix.lower() not in suffixes:
+            raise argparse.ArgumentTypeError(f"it must end in {' or '.join(suffixes)}, unlike {quoted(text)}")
+        return Path(text)
+
+    return convert
+
+
+def save_figure(figure: Any, path: Path, **options: Any) -> None:
     """Write `figure` in the format that the path's suffix names."""
-    if path.suffix.lower() not in suffixes:
-        raise InvalidInput(f"the file must end in {' or '.join(suffixes)}, unlike {quoted(str(path))}")
     try:
         figure.savefig(path, **options)
     except OSError as error:

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from rhino_kinematics._errors import InvalidInput, quoted
 from rhino_kinematics.camera._markers import DEFAULT_DICTIONARY, DEFAULT_SIZE
 from rhino_kinematics.camera._opencv import marker_cells, marker_count
 from rhino_kinematics.cli._arm_options import quantity
-from rhino_kinematics.cli._figures import new_figure, save_figure
+from rhino_kinematics.cli._figures import figure_path, new_figure, save_figure
 from rhino_kinematics.cli._quantities import LENGTH
 from rhino_kinematics.settings._camera import marker_identities, read_dictionary
 
@@ -26,7 +25,11 @@ _INCH = 25.4
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the options."""
     parser.add_argument(
-        "file", nargs="?", type=Path, default="markers.pdf", help="a .pdf, .svg or .png (default %(default)s)"
+        "file",
+        nargs="?",
+        type=figure_path(".pdf", ".svg", ".png"),
+        default="markers.pdf",
+        help="a .pdf, .svg or .png (default %(default)s)",
     )
     parser.add_argument(
         "--size",
@@ -67,7 +70,7 @@ def run(options: argparse.Namespace) -> int:
     sheet.plot(np.repeat([_MARGIN, _MARGIN + _RULER], 2), [y - 2, y, y, y - 2], color="black", linewidth=0.5)
     note = f"Print at 100%: this line is {_RULER:g} mm. Markers: {dictionary}, {side:g} mm. Cut on the grey."
     sheet.text(_MARGIN, y + 2, note, va="top", size=8)
-    save_figure(figure, options.file, (".pdf", ".svg", ".png"), dpi=300)
+    save_figure(figure, options.file, dpi=300)
     print(f"Wrote {options.file}. Print it at 100%, not fitted to the page.")
     return 0
 

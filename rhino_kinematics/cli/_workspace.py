@@ -2,13 +2,12 @@
 
 import argparse
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rhino_kinematics.cli._arm_options import add_arm_options, arm_from, quantity
-from rhino_kinematics.cli._figures import new_figure, save_figure
+from rhino_kinematics.cli._figures import figure_path, new_figure, save_figure
 from rhino_kinematics.cli._quantities import LENGTH
 from rhino_kinematics.kinematics import XR3
 from rhino_kinematics.kinematics._arrays import Array, as_number
@@ -21,7 +20,11 @@ _DOWN_COLOUR = "crimson"
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument(
-        "file", nargs="?", type=Path, default="workspace.png", help="a .png or .svg (default %(default)s)"
+        "file",
+        nargs="?",
+        type=figure_path(".png", ".svg"),
+        default="workspace.png",
+        help="a .png or .svg (default %(default)s)",
     )
     parser.add_argument(
         "--height", type=quantity(LENGTH), default="20mm", help="z of the top view (default %(default)s)"
@@ -83,6 +86,6 @@ def run(options: argparse.Namespace) -> int:
     path, arm = options.file, arm_from(options)
     figure = new_figure(figsize=(11, 5), dpi=100, layout="constrained")
     _draw(figure, arm, as_number(options.height, "--height"))
-    save_figure(figure, path, (".png", ".svg"))
+    save_figure(figure, path)
     print(f"wrote {path}")
     return 0

@@ -2,20 +2,20 @@
 
 import shutil
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from rhino_kinematics._errors import InvalidInput, quoted, unknown_name
+from rhino_kinematics.camera._opencv import opencv
 from rhino_kinematics.motion._links import BASE_LINK
+from rhino_kinematics.settings._demo import DEMO_ARGUMENTS, DEMO_DETECTIONS
 from rhino_kinematics.settings._parameter import Parameter as _Argument
 from rhino_kinematics.settings._parameters import DETECTOR_NODE, DRIVER_NODE, KINEMATICS_NODE, PARAMETERS
 from rhino_kinematics.settings._readers import flag, text
 from rhino_kinematics.settings._settings import Settings
 
 PACKAGE = "rhino_kinematics"
-# Apart from any real arm on the same ROS domain, which the demo's targets and camera must not reach.
-DEMO_ARGUMENTS = {"namespace": "rhino_demo", "tf_prefix": "demo_"}
 
 _EXECUTABLES = {
     KINEMATICS_NODE: "kinematics_node",
@@ -84,8 +84,15 @@ def nodes_to_start(arguments: Mapping[str, str]) -> list[NodeToStart]:
 
 def demo_nodes(launch_rviz: str = "") -> list[NodeToStart]:
     """The emulated arm and the simulated camera that guides it."""
-    nodes = nodes_to_start(DEMO_ARGUMENTS | {"launch_rviz": launch_rviz})
-    return [*nodes, NodeToStart(PACKAGE, "demo_node", nodes[0].namespace, nodes[0].parameters)]
+    opencv()
+    nodes = nodes_to_start(DEMO_ARGUMENTS | {"launch_detector": "true", "launch_rviz": launch_rviz})
+    # The demo tells its own story, which the nodes' logs would bury.
+    quiet = ("--ros-args", "--log-level", "error")
+    apart = {_EXECUTABLES[DETECTOR_NODE]: ("-r", f"target_poses:={DEMO_DETECTIONS}")}
+    nodes = [
+        replace(node, arguments=(*node.arguments, *quiet, *apart.get(node.executable, ()))) for node in nodes
+    ]
+    return [*nodes, NodeToStart(PACKAGE, "demo_node", nodes[0].namespace)]
 
 
 def _read(argument: _Argument, given: Mapping[str, str]) -> Any:

@@ -16,8 +16,9 @@ MAY_IMPORT = {
     "camera": {"kinematics"},
     "hardware": {"kinematics", "motion"},
     "settings": {"kinematics", "motion", "camera", "hardware"},
+    "demo": {"kinematics", "motion", "camera", "settings"},
     "standalone": set(),
-    "ros": {"kinematics", "motion", "camera", "hardware", "settings", "standalone", "view"},
+    "ros": {"kinematics", "motion", "camera", "hardware", "settings", "demo", "standalone", "view"},
     "view": {"kinematics", "motion"},
     "cli": {"kinematics", "motion", "camera", "hardware", "settings", "standalone", "ros", "view"},
 }

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 from ros_harness import LATCHED, Graph, Stack
 from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
 
 NODE = [sys.executable, "-m", "rhino_kinematics.cli._nodes"]
 
@@ -95,13 +96,17 @@ def test_when_one_node_dies_the_other_is_ended():
         assert "kinematics_node died of SIGKILL" in stack.output
 
 
-def test_the_demo_reaches_its_targets_and_shows_a_refusal(graph):
+def test_the_demo_goes_from_pixels_to_placed_blocks_and_shows_a_refusal(graph):
+    pytest.importorskip("cv2")
+    blocks = graph.record(MarkerArray, "/rhino_demo/rhino_emulator/blocks", 1)
     demo = graph.rhino("demo")
-    assert demo.wait(240) == 0, demo.output
+    assert demo.wait(300) == 0, demo.output
     errors = [float(error) for error in re.findall(r"error ([\d.]+) mm", demo.output)]
-    assert len(errors) >= 2
+    assert len(errors) == 3
     assert max(errors) <= 1.5
     assert "out of reach" in demo.output
+    beyond_the_wall = [[marker.pose.position.y < 0 for marker in blocks[when].markers] for when in (0, -1)]
+    assert beyond_the_wall == [[False] * 4, [True, True, True, False]]
 
 
 @pytest.mark.skipif(not find_spec("launch_ros"), reason="launch_ros is not installed; it comes with ROS 2")
