@@ -163,10 +163,9 @@ def measure(controller: str) -> bool:
         except UnsafeMove:
             continue
     bench.result(bench.start_move(circle().positions[-1]))
-    worst, curved = np.max(straight, axis=0)[0], stray(bench, circle())
-    print(
-        f"  {len(straight)} joint moves: {worst * 1e3:.1f} mm off, {np.mean(straight, axis=0)[1]:.2f} x the time"
-    )
+    worst, slowing = np.max(straight, axis=0)[0], np.mean(straight, axis=0)[1]
+    print(f"  {len(straight)} joint moves: {worst * 1e3:.1f} mm off, {slowing:.2f} x the time on average")
+    curved = stray(bench, circle())
     print(f"  a 200 mm circle: {curved[0] * 1e3:.1f} mm off, {curved[1]:.2f} x the time")
 
     phases = np.linspace(0, 1, TRIALS)
