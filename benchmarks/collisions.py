@@ -41,7 +41,9 @@ def main():
             counts["worst graze"] = max(counts["worst graze"], bound)
     print(f"{counts['poses']} poses, {counts['contacts']} in contact. With no margin:")
     print(f"  missed {counts['missed']}; called {counts['needless']} free poses contacts")
-    print(f"{counts['grazes']} grazing contacts: the largest clearance claimed is {counts['worst graze'] * 1e3:.4f} mm")
+    print(
+        f"{counts['grazes']} grazing contacts: clearance claimed at most {counts['worst graze'] * 1e3:.4f} mm"
+    )
     return bool(counts["missed"] or counts["worst graze"] > 1e-5)
 
 

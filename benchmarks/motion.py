@@ -44,7 +44,9 @@ def lines():
             errors.append(line_error(PLANNER.line(Line(ARM, start, end, goal[1:4].sum(), yaw_of(goal))), end))
         except UnsafeMove:
             continue
-    print(f"{len(errors)} of {LINES} lines can be finished; the tip strays at most {max(errors) * 1e3:.3f} mm")
+    print(
+        f"{len(errors)} of {LINES} lines can be finished; the tip strays at most {max(errors) * 1e3:.3f} mm"
+    )
     return max(errors) < 0.0005
 
 
@@ -67,6 +69,8 @@ def growth():
         at = (random.uniform(0.15, 0.5), random.uniform(-0.4, 0.4), 0.02)
         shapes.append(box(f"thing {number}", random.uniform(0.01, 0.04, 3), at, random.uniform(0, 3)))
     start, near, beyond = (down_at(x, y, 0.06)[0] for x, y in ((0.35, 0.15), (0.1, 0.3), (0.3, -0.2)))
+    # 6 mm over the highest clutter, where boxes alone clear little.
+    skim = Line(ARM, down_at(0.42, 0.08, 0.046)[0], np.array([0.16, 0.3, 0.046]), 0.0, 0.0)
     velocity = np.array([0.2, -0.1, 0, 0, 0])
 
     def costs(count):
@@ -76,12 +80,13 @@ def growth():
             least_time(lambda: replace(planner).prepare(), 10),
             least_time(lambda: planner.direct(start, [near]), 100),
             least_time(lambda: planner.direct(start, [near], velocity), 100),
+            least_time(lambda: planner.line(skim), 5),
             least_time(lambda: planner.route(start, [beyond]), 5),
         ]
         print(f"{count:6}" + "".join(f"{milliseconds:14.2f}" for milliseconds in times))
         return np.array(times)
 
-    print("shapes     new scene     free move   free, blend   over a wall  (ms)")
+    print("shapes     new scene     free move   free, blend     skim line   over a wall  (ms)")
     table = {count: costs(count) for count in (0, 1, 25, 50, 100, MAX_SHAPES)}
     return all((table[MAX_SHAPES] / MAX_SHAPES <= table[count] / count).all() for count in (1, 25, 50, 100))
 

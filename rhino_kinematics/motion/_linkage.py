@@ -66,7 +66,6 @@ class Linkage:
     """The moving bodies, then what the gripper holds; and then all of those again, with the waist at zero."""
 
     def __init__(self, arm: XR3, gap: float, opening: float, held: tuple[Shape, ...]) -> None:
-        self.opening = opening
         moving = [body for body in bodies(arm) if body.frame > 0]
         self.shapes = [*(body_shape(body, gap, opening) for body in moving), *held]
         self.frames = [body.frame for body in moving] + [5] * len(held)

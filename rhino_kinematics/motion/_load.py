@@ -14,7 +14,7 @@ UNNAMED = "held object"
 
 
 def load_at(envelope: Envelope, scene: Scene, grasp: Array, size: ArrayLike | None) -> tuple[Shape, ...]:
-    """The object at the downward tool pose `grasp`, in the base.
+    """The object at the tool pose `grasp`, in the base.
 
     That is the scene's own, if one is there that fits between the fingers. Otherwise it is a box of
     `size` around the fingertips, raised if need be to stand on the surface beneath them.
@@ -35,7 +35,8 @@ def load_at(envelope: Envelope, scene: Scene, grasp: Array, size: ArrayLike | No
         )
     tops = [shape.top for shape in scene.obstacles if shape.surrounds(np.append(tip[:2], shape.top - 1e-6))]
     surface = max([envelope.table_height, *(top for top in tops if top <= tip[2])])
-    buried = min(max(surface - (tip[2] - box.size[2] / 2), 0), box.size[2])
+    half = box.top - tip[2]
+    buried = min(max(surface - (tip[2] - half), 0), 2 * half)
     pose = grasp.copy()
     pose[2, 3] += buried
     return (Shape(UNNAMED, "box", box.size, pose),)

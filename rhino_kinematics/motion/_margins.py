@@ -7,6 +7,8 @@ The rule is the margin. It gives way in three cases:
 - The fingers may pass close by a small object that is between them at the start or at the goal.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rhino_kinematics.kinematics._arrays import Array, Mask
@@ -17,6 +19,7 @@ from rhino_kinematics.motion._envelope import UnsafeMove
 
 DEFAULT_MARGIN = 0.005  # m
 _LARGEST_GRIPPED = 0.1  # m; a wall is no less of an obstacle for being between the fingers
+_GIVE = 0.002  # m by which a held object may be set down too low; the fingers slip that much
 _PLAY = 0.0003  # m; no way out is perfectly straight
 
 
@@ -38,8 +41,9 @@ def floors(collisions: Collisions, margin: float, start: Array | None, goal: Arr
         return needed
     placed = collisions.linkage.place(ends @ MOTORS_FROM_JOINTS.T)
     between = _between_fingers(collisions, placed)
-    exempt = between | _beneath_gripper(collisions, placed, at_goal < margin)
-    needed[exempt] = np.minimum(needed[exempt], 0)
+    needed[between] = np.minimum(needed[between], 0)
+    for pair, give in _beneath_gripper(collisions, placed, at_goal < margin):
+        needed[pair] = min(needed[pair], -give)
     if (at_goal < needed - TOLERANCE / 2).any():
         worst = int(np.where(at_goal < needed - TOLERANCE / 2, at_goal, np.inf).argmin())
         raise UnsafeMove(f"the move would take {too_close(collisions, worst, at_goal[worst], margin)}")
@@ -74,13 +78,13 @@ def _between_fingers(collisions: Collisions, placed: Array) -> Mask:
     return np.isin(collisions.pairs[:, 0], fingers) & np.isin(collisions.pairs[:, 1], gripped)
 
 
-def _beneath_gripper(collisions: Collisions, placed: Array, candidates: Mask) -> Mask:
-    """Those of the candidate pairs in which a finger or the held object is above the other solid's top."""
-    linkage, beneath = collisions.linkage, np.zeros(len(candidates), bool)
+def _beneath_gripper(collisions: Collisions, placed: Array, candidates: Mask) -> Iterator[tuple[int, float]]:
+    """The candidate pairs of a finger or a held object and what it is over, each with how far it gives."""
+    linkage = collisions.linkage
     bottoms = (placed[3] - linkage.extents(placed))[2, :, 1]
-    for pair in np.flatnonzero(candidates):
+    for pair in np.flatnonzero(candidates).tolist():
         part, thing = collisions.pairs[pair]
         if part in linkage.fingers + linkage.held and thing >= collisions.table:
-            top = collisions.shapes[thing].top
-            beneath[pair] = thing == collisions.table or top <= bottoms[part] + TOLERANCE
-    return beneath
+            give = _GIVE if part in linkage.held else 0.0
+            if collisions.shapes[thing].top <= bottoms[part] + give + TOLERANCE:
+                yield pair, give

@@ -33,13 +33,17 @@ class NothingHeld(RhinoError):
 class Operator:
     """Works an arm. `Arm` documents the methods, and docs/motion.md is their manual."""
 
-    def __init__(self, port: Port, planner: Planner) -> None:
-        self.port, self._planner = port, planner
+    def __init__(self, port: Port, planner: Planner, pretending: bool = False) -> None:
+        self.port, self._planner, self.pretending = port, planner, pretending
         self._arm, self._opening = planner.envelope.arm, planner.envelope.gripper_opening
 
     def rehearsal(self) -> "Operator":
         """An operator that starts where this one is, and moves nothing."""
-        return Operator(Rehearsal(self._planner.envelope, self.port.scene, self.port.joints()), self._planner)
+        return Operator(
+            Rehearsal(self._planner.envelope, self.port.scene, self.port.joints()),
+            self._planner,
+            pretending=True,
+        )
 
     def pose(self) -> Array:
         """The tool's measured pose."""
@@ -110,7 +114,13 @@ class Operator:
 
     def close(self) -> bool:
         """Close the fingers, and say whether something is between them."""
-        return self.port.grip(0.0) > _THINNEST_LOAD
+        held = self._squeeze()
+        if not held:
+            self.let_go(lost=True)
+        elif not (self.port.scene.held or self.pretending):
+            tool = self.pose()
+            self.port.hold(in_tool(load_at(self._planner.envelope, self.port.scene, tool, None), tool))
+        return held
 
     def pick(
         self, point: ArrayLike, yaw: float = 0.0, size: ArrayLike | None = None, hover: float = DEFAULT_HOVER
@@ -134,8 +144,8 @@ class Operator:
         """Count the gripper as empty. An object of the scene is an obstacle again, unless it is `lost`."""
         if held := self.port.scene.held:
             self.port.let_go()
-            if lost or held[0].name == UNNAMED:
-                self.port.remove(held[0].name)
+            for name in {shape.name for shape in held if lost or shape.name == UNNAMED}:
+                self.port.remove(name)
 
     def _pick(self, grasp: Array, size: ArrayLike | None, hover: float) -> None:
         load = load_at(self._planner.envelope, self.port.scene, grasp, size)
@@ -143,7 +153,7 @@ class Operator:
         self._hover(grasp, hover)
         # The fingers may have taken either half turn.
         turned = self._descend(grasp)
-        held = self.close()
+        held = self._squeeze()
         if held:
             self.port.hold(in_tool(load, turned))
         else:
@@ -156,7 +166,6 @@ class Operator:
     def _place(self, grasp: Array, hover: float) -> None:
         self._hover(grasp, hover)
         if not self.close():
-            self.let_go(lost=True)
             raise NothingHeld("the gripper is empty: what it held was dropped on the way")
         self._descend(grasp)
         self.open()
@@ -189,6 +198,9 @@ class Operator:
         """Go straight down to `grasp`, and give that pose with the half turn that the fingers have."""
         self.move_line(grasp[:3, 3], math.atan2(grasp[1, 0], grasp[0, 0]), 0.0)
         return grasp if self.pose()[:3, 0] @ grasp[:3, 0] > 0 else grasp * (-1, -1, 1, 1)
+
+    def _squeeze(self) -> bool:
+        return self.port.grip(0.0) > _THINNEST_LOAD
 
     def _rise(self, height: float) -> None:
         self.move_line(self.pose()[:3, 3] + (0, 0, height))

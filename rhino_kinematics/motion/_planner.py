@@ -70,20 +70,15 @@ class Planner:
 
     def direct(self, start: Array, goals: Sequence[Array], velocity: Array | None = None) -> Route | None:
         """The straight move to the first goal that has one, or None if it takes a `detour`. This is quick."""
-        moving = velocity is not None and velocity.any()
+        velocity = np.zeros(5) if velocity is None else velocity
         blended = timed_move(start, goals[0], self.limits, velocity)
-        curves = Curves.of(blended) if moving else Curves.lines(start[None], goals[0][None])
+        curves = Curves.of(blended) if velocity.any() else Curves.lines(start[None], goals[0][None])
         # Most moves pass nothing closely, and one coarse look with the plain margin proves them clear.
         if self._within_limits(curves) and self.collisions.sweep(curves, self._margins, rounds=1).clear:
             return Route(0, np.array([start, goals[0]]), blended)
         for index, least in self._usable(start, goals):
-            path = np.array([start, goals[index]])
-            if moving:
-                blended = timed_move(start, goals[index], self.limits, velocity)
-                if self._safe(blended, least):
-                    return Route(index, path, blended)
-            if self.collisions.sweep(Curves.lines(path[:1], path[1:]), least).clear:
-                return Route(index, path, self._timed(path, velocity, least))
+            if route := self._along(index, np.array([start, goals[index]]), velocity, least):
+                return route
         return None
 
     def detour(
@@ -111,17 +106,13 @@ class Planner:
             )
         index = list(usable)[int(abs(ends - path[-1]).max(axis=1).argmin())]
         path = search.shortened(path)
-        return Route(index, path, self._timed(path, None, least))
+        return Route(index, path, self._timed(path, least))
 
     def rejoined(self, route: Route, start: Array, velocity: Array) -> Route | None:
         """`route` for an arm or a scene that has moved on since it was planned, if it is still clear."""
         path = np.vstack([start, route.waypoints[1:]])
-        try:
-            least = floors(self.collisions, self.margin, start, path[-1])
-        except UnsafeMove:
-            return None
-        clear = self.collisions.sweep(Curves.lines(path[:-1], path[1:]), least).clear
-        return Route(route.goal, path, self._timed(path, velocity, least)) if clear else None
+        least = self._floors(start, path[-1])
+        return None if least is None else self._along(route.goal, path, velocity, least)
 
     def route(self, start: Array, goals: Sequence[Array]) -> Route:
         """The direct move from rest, or else a detour."""
@@ -166,8 +157,18 @@ class Planner:
     def halt(self, start: Array, velocity: Array) -> Trajectory:
         """Braking if there is room for that, or else a dead stop."""
         brake = braking(start, velocity, self.limits)
-        least = np.minimum(self.collisions.clearances(start[None], self.margin)[0], self.margin)
-        return brake if self._safe(brake, least) else braking(start, 0 * velocity, self.limits)
+        least = self._floors(start, brake.positions[-1])
+        return (
+            brake
+            if least is not None and self._safe(brake, least)
+            else braking(start, 0 * velocity, self.limits)
+        )
+
+    def _floors(self, start: Array, goal: Array) -> Array | None:
+        try:
+            return floors(self.collisions, self.margin, start, goal)
+        except UnsafeMove:
+            return None
 
     def _usable(self, start: Array | None, goals: Sequence[Array]) -> Iterator[tuple[int, Array]]:
         """The goals that are fit to go to, each with its floors. If there is none, the first says why."""
@@ -182,16 +183,23 @@ class Planner:
         if len(refusals) == len(goals):
             raise refusals[0]
 
-    def _timed(self, path: Array, velocity: Array | None, least: Array) -> Trajectory:
-        """The smoothest timing of a clear path that is itself clear."""
-        if velocity is not None and velocity.any():
-            if len(path) > 2 and self._safe(swerving := timed_path(path, self.limits, velocity), least):
-                return swerving
-            brake = braking(path[0], velocity, self.limits)
-            onwards = np.vstack([brake.positions[-1], path[1:]])
-            if self._safe(brake.then(timed_move(onwards[0], onwards[1], self.limits)), least):
-                return brake.then(self._timed(onwards, None, least))
-            # With no room to brake, a dead stop does less harm than a collision.
+    def _along(self, goal: int, path: Array, velocity: Array, least: Array) -> Route | None:
+        """Blend into `path` if that is clear, or else brake and take it up from there."""
+        if not velocity.any():
+            clear = self.collisions.sweep(Curves.lines(path[:-1], path[1:]), least).clear
+            return Route(goal, path, self._timed(path, least)) if clear else None
+        if len(path) == 2:
+            blended = timed_move(path[0], path[1], self.limits, velocity)
+        else:
+            blended = timed_path(path, self.limits, velocity)
+        if self._safe(blended, least):
+            return Route(goal, path, blended)
+        brake = self.halt(path[0], velocity)
+        onwards = self.rejoined(Route(goal, path, blended), brake.positions[-1], 0 * velocity)
+        return onwards and Route(goal, path, brake.then(onwards.trajectory))
+
+    def _timed(self, path: Array, least: Array) -> Trajectory:
+        """The quickest timing from rest of a clear path that is itself clear."""
         legs = (timed_move(start, end, self.limits) for start, end in itertools.pairwise(path))
         stopping = reduce(Trajectory.then, legs)
         if len(path) > 2:

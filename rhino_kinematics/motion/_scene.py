@@ -96,10 +96,13 @@ class Scene:
         return Scene(self.without(*(shape.name for shape in added)).obstacles + added, self.held)
 
     def holding(self, shapes: Iterable[Shape]) -> "Scene":
-        """The scene with `shapes` in the gripper, and no longer among the obstacles."""
-        held = tuple(shapes)
-        return Scene(self.without(*(shape.name for shape in held)).obstacles, held)
+        """The scene with `shapes` in the gripper, in place of any objects of their names."""
+        taken = tuple(shapes)
+        names = {shape.name for shape in taken}
+        return Scene(self.without(*names).obstacles, (*(s for s in self.held if s.name not in names), *taken))
 
-    def letting_go(self, base_from_tool: Array) -> "Scene":
-        """The scene with what is held left where it is, as an obstacle."""
-        return Scene(self.obstacles).adding(shape.moved(base_from_tool) for shape in self.held)
+    def letting_go(self, base_from_tool: Array, name: str = "") -> "Scene":
+        """The scene with one held object, or all of them, left where it is as an obstacle."""
+        kept = tuple(shape for shape in self.held if name and shape.name != name)
+        left = [shape.moved(base_from_tool) for shape in self.held if shape not in kept]
+        return Scene(self.obstacles, kept).adding(left)

@@ -110,6 +110,8 @@ class Arm:
 
     def stop(self) -> None:
         """From any thread, halt the arm. The driver then refuses every move until `resume` or `home`."""
+        if not self._link.heard_driver:
+            self._link.goals.cancel()  # another controller has no such service to wait for
         with revived(self._connection) as connection:
             try:
                 connection.trigger(f"{DRIVER_NODE}/stop")
@@ -119,7 +121,7 @@ class Arm:
     def resume(self) -> None:
         """Have the driver accept moves again, after a stop or a jam."""
         with self._turn() as operator:
-            if operator.port is self._link:
+            if not operator.pretending:
                 self._connection.trigger(f"{DRIVER_NODE}/resume")
 
     def move_joints(self, angles: ArrayLike) -> None:
@@ -157,7 +159,7 @@ class Arm:
             operator.open(gap)
 
     def close(self) -> bool:
-        """Close the fingers, and return whether something is between them."""
+        """Close the fingers, and return whether something is between them. It is carried as in `pick`."""
         with self._turn() as operator:
             return operator.close()
 

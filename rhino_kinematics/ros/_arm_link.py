@@ -74,6 +74,11 @@ class ArmLink:
         assert self._scene is not None
         return self._scene
 
+    @property
+    def heard_driver(self) -> bool:
+        """Whether the driver is known to be this package's."""
+        return bool(self._driver_state)
+
     def joints(self) -> Array:
         """The latest measurement. If there is none because the arm is homing, wait for it."""
         began = time.monotonic()
@@ -131,7 +136,7 @@ class ArmLink:
 
     def hold(self, shapes: Sequence[Shape]) -> None:
         message = AttachedCollisionObject(link_name=TOOL_LINK, object=object_message(shapes, TOOL_LINK))
-        self._change(self._attached, message, lambda scene: _alike(scene.held, shapes))
+        self._change(self._attached, message, lambda scene: _alike(scene.held[-len(shapes) :], shapes))
 
     def let_go(self) -> None:
         message = AttachedCollisionObject(object=CollisionObject(operation=CollisionObject.REMOVE))

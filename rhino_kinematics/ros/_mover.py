@@ -3,7 +3,7 @@
 import math
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from rhino_kinematics.camera._target import Target
 from rhino_kinematics.kinematics import Solution
 from rhino_kinematics.kinematics._arrays import Array
 from rhino_kinematics.motion._arrival import Arrival
+from rhino_kinematics.motion._envelope import UnsafeMove
 from rhino_kinematics.motion._planner import Planner, Route
 from rhino_kinematics.motion._stance import posture_change
 from rhino_kinematics.motion._trajectory import Trajectory
@@ -22,6 +23,8 @@ from rhino_kinematics.ros._obstacles import Obstacles
 from rhino_kinematics.ros._target_status import TargetStatus
 
 _SAME_GOAL = 1e-6  # rad
+_OFF_PATH = 0.15  # rad
+_MOST_SEARCHES = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,7 @@ class _Job:
     goals: list[Array]
     obstruction: str = ""
     """What stopped an earlier move to this target."""
+    searches: int = 1
 
 
 @dataclass(frozen=True)
@@ -68,13 +72,9 @@ class Mover:
 
     def move_to(self, target: Target) -> bool:
         """Command the move, begin the search for one, or refuse it and return False."""
-        if _streamed(target) and self._searching and _streamed(self._searching.target):
-            # Were each frame to end the search before it, a hard one would never finish.
-            self._next = target
-            return True
         settings, state = self._node.settings, self._state
         seed = state.angles if state.positions else None
-        if _streamed(target) and self._latest and _streamed(self._latest.job.target):
+        if target.streamed and self._latest:
             seed = self._latest.arrival.goal
         try:
             solutions = settings.envelope.arm.inverse(
@@ -98,8 +98,17 @@ class Mover:
         planner, (start, velocity) = self._obstacles.planner, self._commands.start()
         if route := planner.direct(start, job.goals, velocity):
             return self._command(job, route)
-        self._next = None
-        return self._search(job, planner, start)
+        # Were each repeat or each frame to end the search before it, a hard one would never finish.
+        if (under_way := self._searching) and np.array_equal(under_way.target.pose, job.target.pose):
+            self._next = None
+        elif under_way and job.target.streamed:
+            self._next = job.target
+        else:
+            self._next = None
+            self._search(
+                job, planner, planner.halt(start, velocity).positions[-1] if velocity.any() else start
+            )
+        return None
 
     def _search(self, job: _Job, planner: Planner, start: Array) -> None:
         self._searching = job
@@ -123,9 +132,11 @@ class Mover:
                 route = planner.rejoined(found, start, velocity)
             if route:
                 self._command(job, route)
+            elif job.searches == _MOST_SEARCHES:
+                raise UnsafeMove("the obstacles change faster than a way round them is found")
             else:
-                # The arm or the scene has moved on too far meanwhile. From rest there is no such race.
-                self._search(job, planner, self._halt())
+                # The arm or the scene has moved on too far meanwhile. From rest the arm cannot.
+                self._search(replace(job, searches=job.searches + 1), planner, self._halt())
         except RhinoError as problem:
             self._give_up(job, problem)
         if following:
@@ -148,7 +159,7 @@ class Mover:
             notes.append(f"by a new way, since {why}" if (why := move.job.obstruction) else "by a detour")
         if (turned := math.degrees(move.solution.orientation_error)) >= 0.05:
             notes.append(f"with the tool turned {turned:.1f} degrees from what was asked")
-        if before and _streamed(target) and _streamed(before.job.target):
+        if before and target.streamed:
             arm, poses = self._node.settings.envelope.arm, (before.job.target.pose, target.pose)
             notes += posture_change(arm, (before.arrival.goal, move.arrival.goal), poses)
         message = ", ".join([f"Moving to {target}", *notes])
@@ -158,14 +169,21 @@ class Mover:
         """Brake if the scene has changed in the way of the running move, and look for another way."""
         if (move := self._running) is None:
             return
-        planner = self._obstacles.planner
-        if obstruction := planner.obstruction(move.trajectory, self._state.angles):
-            rest = self._halt()
-            self._node.report(f"Stopping on the way to {move.job.target}: {obstruction}", problem=True)
-            if not self._searching:
-                self._search(
-                    _Job(move.job.target, move.job.solutions, move.job.goals, obstruction), planner, rest
-                )
+        planner, angles = self._obstacles.planner, self._state.angles
+        if not (obstruction := planner.obstruction(move.trajectory, angles)):
+            return
+        job = replace(move.job, obstruction=obstruction, searches=1)
+        path = move.trajectory.sampled(move.trajectory.positions[0]).positions
+        if abs(path - angles).max(axis=1).min() > _OFF_PATH:
+            self._running = None
+            self._give_up(job, "another command has taken the arm elsewhere")
+            return
+        rest = self._halt()
+        if self._searching:
+            self._give_up(job, obstruction)
+        else:
+            self._node.report(f"Stopping on the way to {job.target}: {obstruction}", problem=True)
+            self._search(job, planner, rest)
 
     def _halt(self) -> Array:
         """Brake, and give the angles at which the arm will rest."""
@@ -174,7 +192,7 @@ class Mover:
         self._commands.send(brake)
         return np.asarray(brake.positions[-1])
 
-    def _give_up(self, job: _Job, problem: RhinoError) -> None:
+    def _give_up(self, job: _Job, problem: object) -> None:
         if job.obstruction:
             self._status.publish("aborted", f"Gave up the move to {job.target}: {problem}")
         else:
@@ -197,7 +215,3 @@ class Mover:
                 self._status.publish("aborted", message, move.solution.orientation_error)
             if job:
                 self._give_up(job, problem)
-
-
-def _streamed(target: Target) -> bool:
-    return bool(getattr(target, "streamed", False))

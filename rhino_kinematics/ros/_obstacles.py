@@ -162,7 +162,7 @@ class Obstacles:
                 raise InvalidInput("it is not in the gripper")
             for shape in scene.held:
                 self._origins.pop(shape.name, None)
-            return scene.letting_go(tool)
+            return scene.letting_go(tool, message.id)
         if _has_shapes(message):
             origin = self._frames.base_from(message.header.frame_id) @ pose_from_message(message.pose)
             shapes = self._shapes(message, origin)

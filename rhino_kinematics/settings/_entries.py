@@ -37,7 +37,7 @@ def entries(parse: Callable[[str], Any], most: int) -> Reader:
                 if (name := parse(text).name) in names:
                     raise ValueError("its name is used twice")
             except ValueError as problem:
-                raise ValueError(f"has a bad entry, {quoted(text)} ({problem}); it must be correct") from None
+                raise ValueError(f"must have valid entries ({quoted(text)}: {problem})") from None
             names.add(name)
         return texts
 

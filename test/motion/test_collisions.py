@@ -147,9 +147,9 @@ def test_open_fingers_may_go_round_a_block_that_is_in_the_scene_and_closed_ones_
 
 def test_a_held_block_may_be_set_down_on_an_obstacle_but_not_pushed_into_it():
     planner = among(box("crate", (0.1, 0.1, 0.05), (0.3, 0, 0.025)), held=(BLOCK,), gap=0.025)
-    assert planner.route(HOME, down_at(0.3, 0, 0.0625))
-    with pytest.raises(UnsafeMove, match="the held object 2 mm into 'crate'"):
-        planner.route(HOME, down_at(0.3, 0, 0.0605))
+    assert planner.route(HOME, down_at(0.3, 0, 0.0625)) and planner.route(HOME, down_at(0.3, 0, 0.061))
+    with pytest.raises(UnsafeMove, match="the held object 3 mm into 'crate'"):
+        planner.route(HOME, down_at(0.3, 0, 0.0595))
 
 
 @pytest.mark.parametrize("clearance", [0.002, -0.002])

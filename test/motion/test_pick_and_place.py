@@ -182,3 +182,16 @@ def test_move_to_and_move_line_agree_on_yaw_and_pitch(rehearsal, yaw, pitch):
 def test_bad_calls_are_refused_with_the_cause(rehearsal, call, error, message):
     with pytest.raises(error, match=message):
         call(rehearsal.rehearsal())
+
+
+def test_what_a_plain_close_takes_hold_of_is_kept_clear_too():
+    table = Table()
+    table.arm.move_to(np.add(SOURCE, (0, 0, 0.04)), yaw=0.3)
+    table.arm.move_line(SOURCE)
+    assert table.arm.close()
+    table.arm.move_line(np.add(SOURCE, (0, 0, 0.02)))
+    with pytest.raises(UnsafeMove, match="the table is in the way of the held object"):
+        table.arm.move_line((*SOURCE[:2], 0.005))
+    table.arm.move_line(SOURCE)
+    table.arm.open()
+    assert table.arm.port.scene == Scene() and math.dist(table.red[:3, 3], SOURCE) < 0.002

@@ -135,3 +135,13 @@ def test_an_unwinding_roll_and_a_change_of_branch_are_told_from_plain_following(
     assert notes((0, -90, 90, 0, 0), (0, -90, 90, 0, 120), 2.1) == []
     assert notes((0, -90, 90, 0, 179), (0, -90, 90, 0, 2), 0.05) == ["unwinding the roll by 177 degrees"]
     assert notes((0, -90, 90, 0, 0), (170, -135, 10, -100, 0), 0) == ["changing to another branch"]
+
+
+def test_a_retarget_just_above_the_table_brakes_instead_of_stopping_dead():
+    planner = Planner()
+    landing = planner.route(HOME, down_at(0.3, 0, 0)).trajectory
+    start, velocity = landing.state_at(landing.duration - 0.3)
+    trajectory = planner.direct(start, [down_at(0.3, 0.1, 0.2)[0]], velocity).trajectory
+    np.testing.assert_allclose(trajectory.velocities[0], velocity)
+    assert motor_peaks(trajectory)[1] <= planner.limits.acceleration * 1.001
+    planner.envelope.check(trajectory.sampled(start).positions)
