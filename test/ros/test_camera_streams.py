@@ -1,6 +1,5 @@
 """Detectors as they really publish, against the kinematics node. The test stands in for the driver."""
 
-import contextlib
 import itertools
 import math
 
@@ -9,6 +8,7 @@ import pytest
 from geometry_msgs.msg import PointStamped, PoseArray, PoseStamped
 from rclpy.qos import qos_profile_sensor_data
 from ros_harness import LATCHED, Driverless, target, transform, values
+from ros_streams import streaming
 from tf2_msgs.msg import TFMessage
 
 from rhino_kinematics import XR3
@@ -29,24 +29,6 @@ def end_of(command):
 
 def array(*positions):
     return PoseArray(poses=[target(position, UP).pose for position in positions])
-
-
-@contextlib.contextmanager
-def streaming(stack, publisher, frames, rate=30):
-    """Publish frames(n) for n = 0, 1, ...; yields the list of what has been sent."""
-    sent = []
-
-    def publish():
-        sent.append(frames(len(sent)))
-        publisher.publish(sent[-1])
-
-    stack.wait_out_stream()
-    timer = stack.node.create_timer(1 / rate, publish)
-    try:
-        yield sent
-    finally:
-        timer.cancel()
-        stack.node.destroy_timer(timer)
 
 
 def test_a_point_is_reached_at_whatever_pitch_it_takes(stack):

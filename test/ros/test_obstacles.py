@@ -1,13 +1,16 @@
 """The kinematics node's scene, and what it does to targets and to `compute_ik`."""
 
+import time
+
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Point, TransformStamped
+from geometry_msgs.msg import Point, PoseStamped, TransformStamped
 from motion_scenes import ARM, HOME, box, down_at
 from moveit_msgs.msg import AttachedCollisionObject, CollisionObject, JointConstraint, OrientationConstraint
 from moveit_msgs.srv import GetPositionIK
 from ros_harness import LATCHED, Stack, target, values
+from ros_streams import streaming
 from shape_msgs.msg import Mesh, Plane, SolidPrimitive
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
@@ -207,6 +210,37 @@ def test_an_obstacle_on_the_goal_of_a_detour_aborts_it(stack):
     assert values(status)["result"] == "aborted" and "into 'lid'" in status.message
     stack.wait(lambda: (stack.truth() == stack.truth()).all())
     assert np.linalg.norm(ARM.forward(stack.truth())[:3, 3] - (0.2, 0.3, 0.04)) > 0.1
+
+
+def test_a_marker_that_moves_at_30_mm_a_second_is_followed_evenly_and_never_backwards(stack):
+    assert values(stack.visit(target((0.25, -0.2, 0.1), UNTURNED)))["result"] == "reached"
+    first, began = len(stack.truths), []
+
+    def frames(_):
+        began.append(time.monotonic())
+        return target((0.25, -0.2 + min(0.03 * (began[-1] - began[0]), 0.12), 0.1), UNTURNED)
+
+    with streaming(stack, stack.publisher(PoseStamped, "target_pose"), frames):
+        stack.wait(lambda: ARM.forward(stack.truths[-1].position[:5])[1, 3] > -0.11)
+    truths = stack.truths[first:]
+    times = np.array([truth.header.stamp.sec + truth.header.stamp.nanosec * 1e-9 for truth in truths])
+    angles = np.array([truth.position[:5] for truth in truths])
+    assert np.diff(angles[:, 0]).min() >= 0
+    # Over stretches of 10 mm, since a count of the waist is 1.2 mm here.
+    travelled = np.maximum.accumulate(ARM.forward_batch(angles)[:, 1, 3])
+    speeds = 0.01 / np.diff(np.interp(np.linspace(-0.185, -0.115, 8), travelled, times))
+    assert np.median(abs(speeds - 0.03)) < 0.008, speeds
+
+
+def test_a_stream_keeps_its_winding_until_the_roll_runs_out_and_then_says_so(stack):
+    def turning(n):
+        half_yaw = min(0.05 * n, 2.3)
+        return target((0.25, -0.1, 0.1), (0, 0, np.sin(half_yaw), np.cos(half_yaw)))
+
+    count = len(stack.statuses)
+    with streaming(stack, stack.publisher(PoseStamped, "target_pose"), turning):
+        stack.wait(lambda: any("unwinding the roll" in status.message for status in stack.statuses[count:]))
+    assert min(command.points[-1].positions[4] for command in stack.commands[-8:]) < -2.3
 
 
 def test_services_and_stop_are_answered_while_a_search_runs(stack):
