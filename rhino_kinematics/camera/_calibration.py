@@ -26,6 +26,8 @@ _POOR_FIT = 0.005  # m RMS
 _TRIALS = 200
 
 _Rows = NDArray[np.intp]
+_InBase = Callable[[_Rows, bool], tuple[Array, Array]]
+"""Every point in the base, and the marker's offset, as some rows suggest them: at any scale, or at 1."""
 
 
 class BadCalibration(RhinoError):
@@ -65,7 +67,7 @@ def fit_pairs(camera: Array, base: Array) -> Calibration:
     """Fit (N, 3) points in the camera's frame to the same points in the base."""
     if not 3 <= len(camera) <= MAX_PAIRS:
         raise BadCalibration(f"it takes from 3 to {MAX_PAIRS:,} pairs, not {len(camera):,}")
-    return _calibrate(camera, lambda rows: (base, np.zeros(3)), 3)
+    return _calibrate(camera, lambda rows, stretch: (base, np.zeros(3)), 3)
 
 
 def fit_hand_marker(camera: Array, tool_poses: Array) -> Calibration:
@@ -73,8 +75,8 @@ def fit_hand_marker(camera: Array, tool_poses: Array) -> Calibration:
     if len(camera) < MIN_SIGHTINGS:
         raise BadCalibration(f"the marker was seen in {len(camera)} poses, and it takes {MIN_SIGHTINGS}")
 
-    def markers(rows: _Rows) -> tuple[Array, Array]:
-        offset = _marker_offset(camera[rows], tool_poses[rows])
+    def markers(rows: _Rows, stretch: bool) -> tuple[Array, Array]:
+        offset = _marker_offset(camera[rows], tool_poses[rows], stretch)
         return tool_poses[:, :3, :3] @ offset + tool_poses[:, :3, 3], offset
 
     turns = tool_poses[:, :3, :3] - tool_poses[:, :3, :3].mean(axis=0)
@@ -83,35 +85,35 @@ def fit_hand_marker(camera: Array, tool_poses: Array) -> Calibration:
     return _calibrate(camera, markers, 5)
 
 
-def _calibrate(camera: Array, in_base: Callable[[_Rows], tuple[Array, Array]], fewest: int) -> Calibration:
-    """`in_base(rows)` gives every point in the base, and the marker's offset, as those rows suggest them."""
+def _calibrate(camera: Array, in_base: _InBase, fewest: int) -> Calibration:
     every = np.arange(len(camera))
-    _require_spread(camera, in_base(every)[0])
+    _require_spread(camera, in_base(every, True)[0])
     rows = _inliers(camera, in_base, fewest)
-    base, offset = in_base(rows)
+    base, _ = in_base(rows, True)
     _require_spread(camera[rows], base[rows])
 
     scale = _spread(camera[rows]) / _spread(base[rows])
     if not 1 / _SCALE_REFUSAL < scale < _SCALE_REFUSAL:
         raise BadCalibration(_wrong_scale(scale))
-    pose = _rigid_fit(camera[rows], base[rows])
     mirrored = _rms(_stretched_residuals(camera * (1, 1, -1), base, rows)[rows])
     if _rms(_stretched_residuals(camera, base, rows)[rows]) > max(5 * mirrored, _POOR_FIT):
         raise BadCalibration(
             "the points are a mirror image of each other: one axis is reversed, or two are swapped"
         )
+    base, offset = in_base(rows, False)
+    pose = _rigid_fit(camera[rows], base[rows])
     outliers = tuple(np.setdiff1d(every, rows).tolist())
     return Calibration(pose, _residuals(pose, camera, base), outliers, scale, offset)
 
 
-def _inliers(camera: Array, in_base: Callable[[_Rows], tuple[Array, Array]], fewest: int) -> _Rows:
+def _inliers(camera: Array, in_base: _InBase, fewest: int) -> _Rows:
     """Start from the few rows that explain most others best, so that outliers cannot hide each other."""
     count = len(camera)
     if count < fewest + 2:
         return np.arange(count)
 
     def residuals(rows: _Rows) -> Array:
-        return _stretched_residuals(camera, in_base(rows)[0], rows)
+        return _stretched_residuals(camera, in_base(rows, True)[0], rows)
 
     keep = max(fewest + 1, math.ceil(0.7 * count))
     start = min(map(residuals, _subsets(count, fewest)), key=lambda found: np.sort(found)[keep - 1])
@@ -141,15 +143,15 @@ def _rigid_fit(camera: Array, base: Array) -> Array:
     return pose_from_rotation(base.mean(axis=0) - rotation @ camera.mean(axis=0), rotation)
 
 
-def _marker_offset(camera: Array, tool_poses: Array) -> Array:
-    """Gauss-Newton on the camera's pose, a scale and the offset together."""
+def _marker_offset(camera: Array, tool_poses: Array, stretch: bool) -> Array:
+    """Gauss-Newton on the camera's pose, the offset and, if `stretch`, a scale."""
     turns, tips = tool_poses[:, :3, :3], tool_poses[:, :3, 3]
-    seen = (camera - camera.mean(axis=0)) * _spread(tips) / _spread(camera)
+    seen = (camera - camera.mean(axis=0)) * (_spread(tips) / _spread(camera) if stretch else 1)
     seen = seen @ _rigid_fit(seen, tips)[:3, :3].T
     shift = np.tile(np.eye(3), (len(seen), 1, 1))
     for _ in range(50):
         twist = np.cross(np.eye(3), seen[:, None]).transpose(0, 2, 1)
-        jacobian = np.concatenate([twist, seen[..., None], shift, -turns], axis=2).reshape(-1, 10)
+        jacobian = np.concatenate([twist, stretch * seen[..., None], shift, -turns], axis=2).reshape(-1, 10)
         step = np.linalg.lstsq(jacobian, (tips - seen).ravel(), rcond=None)[0]
         if (angle := float(np.linalg.norm(step[:3]))) + abs(step[3]) < 1e-9:
             break

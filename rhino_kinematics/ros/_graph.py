@@ -1,5 +1,6 @@
 """The names and the qualities of service that more than one node must agree on."""
 
+from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 TRAJECTORY_TOPIC = "joint_trajectory_controller/joint_trajectory"
@@ -11,5 +12,7 @@ TRUTH_TOPIC = "rhino_emulator/joint_states"
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LATCHED_HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For listening to a latched topic without missing a message, or one of several publishers."""
+PERISHABLE = QoSProfile(depth=1, lifespan=Duration(seconds=1))
+"""For commands. DDS would otherwise deliver one that was sent into a dead link when that link comes back."""
 RECENT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For a stream: it hears reliable and best-effort publishers alike."""

@@ -1,0 +1,106 @@
+"""Time the kinematics node beside a bare rclpy node, interleaved, from another process.
+
+Run from the repository's root: `PYTHONPATH=test .venv/bin/python benchmarks/node_latency.py [TARGETS]`.
+The status is 1 if a bound is missed.
+"""
+
+import queue
+import sys
+import time
+
+import numpy as np
+import rclpy
+from geometry_msgs.msg import PoseStamped
+from moveit_msgs.srv import GetPositionFK
+from ros_harness import COMMANDS, JOINTS, LATCHED, Graph, target
+from std_msgs.msg import String
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from rhino_kinematics.standalone._runtime import confine_to_loopback
+
+OBSTACLES = (
+    "wall box size=0.3 0.02 0.1 at=0.3 0.3 0.05; post cylinder radius=0.03 height=0.3 at=0.2 -0.35 0.15"
+)
+PAUSE = 0.12  # s before each target, so that no two for one node count as a stream
+BOUNDS = {"target to command": 3.0, "compute_fk": 1.5}
+
+
+def run_bare_node():
+    rclpy.init()
+    node = rclpy.create_node("bare", namespace="bare")
+    commands = node.create_publisher(JointTrajectory, COMMANDS, 1)
+
+    def answer(_):
+        commands.publish(
+            JointTrajectory(joint_names=JOINTS, points=[JointTrajectoryPoint(positions=[0.0] * 5)])
+        )
+
+    node.create_subscription(PoseStamped, "target_pose", answer, 1)
+    node.create_service(GetPositionFK, "compute_fk", lambda request, response: response)
+    rclpy.spin(node)
+
+
+class Peer:
+    """One of the two nodes, as a client sees it."""
+
+    def __init__(self, graph, namespace):
+        self.answers, self.times = queue.SimpleQueue(), {name: [] for name in BOUNDS}
+        graph.node.create_subscription(JointTrajectory, f"{namespace}/{COMMANDS}", self.note, 1)
+        self.targets = graph.publisher(PoseStamped, f"{namespace}/target_pose")
+        self.client = graph.node.create_client(GetPositionFK, f"{namespace}/compute_fk")
+        graph.wait(self.client.service_is_ready)
+
+    def note(self, _):
+        self.answers.put(time.perf_counter())
+
+    def command(self, pose):
+        time.sleep(PAUSE)
+        began = time.perf_counter()
+        self.targets.publish(pose)
+        self.times["target to command"].append(self.answers.get(timeout=10) - began)
+
+    def call(self, request):
+        time.sleep(0.002)
+        began = time.perf_counter()
+        future = self.client.call_async(request)
+        future.add_done_callback(self.note)
+        self.times["compute_fk"].append(self.answers.get(timeout=10) - began)
+        return future.result()
+
+
+def main(count=400):
+    confine_to_loopback()
+    random = np.random.default_rng(0)
+    with Graph() as graph:
+        states = graph.record(String, "rhino_driver/state", LATCHED)
+        graph.rhino("up", f"obstacles:={OBSTACLES}")
+        graph.start(sys.executable, __file__, "--bare")
+        graph.wait(lambda: states and states[-1].data == "ready")
+        ours, bare = peers = Peer(graph, ""), Peer(graph, "/bare")
+        time.sleep(1)
+        for _ in range(count):
+            pose = target(random.uniform((0.25, -0.12, 0.05), (0.36, 0.12, 0.2)))
+            for peer in peers:
+                peer.command(pose)
+        for _ in range(5 * count):
+            request = GetPositionFK.Request(fk_link_names=["tool0"])
+            request.robot_state.joint_state.name = JOINTS
+            request.robot_state.joint_state.position = random.uniform(-1, 1, 5).tolist()
+            assert ours.call(request).pose_stamped
+            bare.call(request)
+
+    held = True
+    for name, bound in BOUNDS.items():
+        (median, p99), (floor, floor_p99) = (
+            np.percentile(peer.times[name], (50, 99)) * 1e3 for peer in peers
+        )
+        print(
+            f"{name}: median {median:.2f} ms, p99 {p99:.2f} ms; bare {floor:.2f} ms, p99 {floor_p99:.2f} ms; "
+            f"ratio {median / floor:.2f}, bound {bound:g}"
+        )
+        held &= median <= bound * floor
+    return 0 if held else 1
+
+
+if __name__ == "__main__":
+    sys.exit(run_bare_node() if "--bare" in sys.argv else main(*map(int, sys.argv[1:])))

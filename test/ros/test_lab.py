@@ -1,0 +1,60 @@
+"""Fitting into a lab's ROS system: two arms, simulated time, and somebody else's controller."""
+
+import time
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticStatus
+from ros_harness import LATCHED, Driverless, Stack, target, values
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from tf2_msgs.msg import TFMessage
+
+from rhino_kinematics import XR3
+
+POINT = (0.25, 0.05, 0.2)
+
+
+def test_two_arms_stand_side_by_side_and_one_runs_on_simulated_time():
+    with Stack("tf_prefix:=left_", "use_sim_time:=true", namespace="left") as left:
+        left.rhino("up", "namespace:=right", "tf_prefix:=right_")
+        clock = left.publisher(Clock, "/clock")
+        left.node.create_timer(0.05, lambda: clock.publish(Clock(clock=type(left.stamp())(sec=500))))
+        right_states = left.record(String, "/right/rhino_driver/state", LATCHED)
+        right_joints = left.record(JointState, "/right/joint_states")
+        right_statuses = left.record(DiagnosticStatus, "/right/target_status", LATCHED)
+        transforms = left.record(TFMessage, "/tf")
+        left.wait_for_state("ready")
+        left.wait(lambda: right_joints and right_states[-1].data == "ready")
+
+        assert "in the future" in left.send(target(POINT, stamp=left.stamp())).message
+        assert left.joint_states[-1].header.stamp.sec == 500
+        status = left.visit(target(POINT, frame="left_base_link", stamp=left.joint_states[-1].header.stamp))
+        assert values(status)["result"] == "reached", status.message
+        assert np.allclose(XR3().forward(left.truth())[:3, 3], POINT, atol=0.0015)
+
+        assert (right_statuses, right_joints[-1].position[:5]) == ([], right_joints[0].position[:5])
+        assert abs(right_joints[-1].header.stamp.sec - time.time()) < 60
+        assert (left.joint_states[-1].name[0], right_joints[-1].name[0]) == ("left_waist", "right_waist")
+        edges = [edge for message in list(transforms) for edge in message.transforms]
+        sides = {(edge.header.frame_id.split("_")[0], edge.child_frame_id.split("_")[0]) for edge in edges}
+        assert sides == {("left", "left"), ("right", "right")}
+
+
+def test_a_stand_alone_trajectory_follower_takes_the_drivers_place():
+    with Driverless("publish_tf:=false") as stack:
+        transforms = stack.record(TFMessage, "/tf")
+        command, began = stack.command_for(target(POINT)), time.monotonic()
+        times = [0] + [
+            point.time_from_start.sec + point.time_from_start.nanosec * 1e-9 for point in command.points
+        ]
+        path = np.array([stack.angles, *(point.positions for point in command.points)])
+
+        def follow():
+            stack.angles = [np.interp(time.monotonic() - began, times, joint) for joint in path.T]
+
+        stack.node.create_timer(0.02, follow)
+        assert values(stack.status("reached", "aborted", after=0))["result"] == "reached"
+        assert np.allclose(XR3().forward(stack.angles)[:3, 3], POINT)
+        assert transforms == []
+        assert "rhino_driver" not in stack.node.get_node_names()
