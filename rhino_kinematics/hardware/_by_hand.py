@@ -24,12 +24,12 @@ class HandDrive:
         self.servo = Servo(controller, link.clock, settings.settle_counts)
         self.gripper = Gripper(self.servo, settings)
 
-    def step(self, arm: Array, switches: bool = False) -> None:
+    def step(self, arm: Array, speed: float, switches: bool = False) -> None:
         """Run one round."""
         clock = self._link.clock
         due = clock.now() + self.seconds
         setpoint = np.append(arm, self.gripper.advance(self.seconds))
-        self.servo.step(setpoint, self._settings.homing_speed, switches, lambda: False)
+        self.servo.step(setpoint, speed, switches, lambda: False)
         clock.sleep(due - clock.now())
 
     def turn(self, motor: int, counts: float) -> float:
@@ -40,7 +40,7 @@ class HandDrive:
         if motor == GRIPPER_MOTOR:
             self.gripper.move_to(start + counts)
             while self.gripper.moving:
-                self.step(servo.setpoint[:5])
+                self.step(servo.setpoint[:5], self._settings.homing_speed)
         else:
             self._turn_arm(servo.setpoint[:5] + round(counts) * np.eye(5)[motor])
         servo.halt()
@@ -59,4 +59,6 @@ class HandDrive:
         step = rates * (servo.controller.lookahead or self.seconds)
         while not servo.stalled().any() and ((servo.setpoint[:5] != goal).any() or not servo.at_rest()):
             reach = step * servo.keeping_up()
-            self.step(goal.clip(servo.setpoint[:5] - reach, servo.setpoint[:5] + reach))
+            self.step(
+                goal.clip(servo.setpoint[:5] - reach, servo.setpoint[:5] + reach), settings.homing_speed
+            )

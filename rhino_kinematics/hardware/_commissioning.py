@@ -77,7 +77,7 @@ class Commissioning:
         homing, permitted = Homing(drive.servo, drive.gripper, self.settings, None), None
         owner.permit("close and open the gripper, and look for the switches")
         while homing.zero is None:
-            drive.step(homing.advance(drive.seconds), switches=True)
+            drive.step(homing.advance(drive.seconds), homing.speed, switches=True)
             if homing.searching != permitted:
                 drive.servo.halt()
                 if permitted is not None:

@@ -37,7 +37,7 @@ class Reading:
     counts: Array
     """Where the six motors are, from a zero that is arbitrary but fixed while the link lasts."""
     pending: Array
-    """How many counts each motor has been given and has yet to turn."""
+    """How many counts each motor should have turned by now, and has not."""
     switches: tuple[bool, ...] | None = None
     """Whether each of the five home switches is pressed, if they were asked for."""
     busy: bool = False
@@ -61,6 +61,11 @@ class Controller(ABC):
     def __init__(self, link: Link, settings: DriverSettings) -> None:
         self._link = link
         self._settings = settings
+
+    @property
+    def longest_round(self) -> float:
+        """The seconds for which the motors may turn between two readings."""
+        return 0.1
 
     @abstractmethod
     def start(self) -> Reading:

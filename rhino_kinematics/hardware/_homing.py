@@ -19,7 +19,7 @@ from rhino_kinematics.kinematics._arrays import Array, Mask
 
 WAIST, SHOULDER, ELBOW, PITCH, ROLL = range(5)
 _WIDEST_ZONE = np.radians([60, 25, 25, 25, 70])
-_LONGEST_ROUND = 0.1  # s of travel; with more, a narrow zone could pass between two readings
+_LONGEST_TURN = math.radians(3)  # between two readings; with more, a narrow zone could pass unseen
 _BACKING_STEP = 3  # counts
 
 
@@ -55,10 +55,11 @@ class Homing:
         self._transmission = settings.transmission
         self._scales = settings.transmission.scales[:5]
         self._setpoint = servo.setpoint[:5].copy()
-        self._seconds = 0.0
+        self._step = 0.0
         self._zero = np.zeros(6)
         self._tasks = [self._home_arm(), self._home_gripper()]
-        self.speed = settings.homing_speed
+        self.speed = min(settings.homing_speed, _LONGEST_TURN / servo.controller.longest_round)
+        self._stride = settings.homing_speed * servo.controller.lookahead
         self.searching: int | None = None
         """The motor whose switch is being looked for, from a round before it starts to turn."""
         self.zero: Array | None = None
@@ -69,7 +70,7 @@ class Homing:
         Raises:
             HomingFailed: With the name of the switch.
         """
-        self._seconds = self._servo.controller.lookahead or min(seconds, _LONGEST_ROUND)
+        self._step = self._stride or self.speed * min(seconds, self._servo.controller.longest_round)
         if self._servo.reading.switches is None:
             return self._setpoint.copy()
         self._tasks = [task for task in self._tasks if next(task, True) is None]
@@ -184,7 +185,7 @@ class Homing:
         if (self._setpoint == goal).all():
             return not self._servo.at_rest()
         if self._servo.keeping_up():
-            step = abs(self._scales) * self.speed * self._seconds
+            step = abs(self._scales) * self._step
             self._setpoint = goal.clip(self._setpoint - step, self._setpoint + step)
         return True
 

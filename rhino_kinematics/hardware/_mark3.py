@@ -11,20 +11,20 @@ them exact:
 A CR is never sent except to end a move, since on its own it may repeat the last one.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from rhino_kinematics.hardware._controller import Controller, CountsLost, Order, Reading
 from rhino_kinematics.hardware._doubt import PATIENCE, steady
 from rhino_kinematics.hardware._link import REPLY_TIMEOUT, Link, LinkError
+from rhino_kinematics.hardware._mark3_register import Register, Sent
 from rhino_kinematics.hardware._settings import DriverSettings
 from rhino_kinematics.hardware._transmission import MOTOR_LETTERS, motor_name
 from rhino_kinematics.kinematics._poses import Array
 
-BYTE_TIME = 11 / 9600
-_REGISTER_CAP = 60  # the largest remainder that can be read back is 95
+_BYTE_TIME = 11 / 9600
 _REPLY_OFFSET = 32
 _QUIET = 0.025  # s
 _PROBE = 5  # counts
@@ -37,40 +37,6 @@ class _BadReply(Exception):
     """A reply is missing or cannot be true."""
 
 
-@dataclass
-class _Register:
-    """The books of one motor."""
-
-    name: str
-    letter: str
-    top_speed: float
-    sent: int = 0
-    sign: int = 1
-    remainder: int = 0
-    """The last magnitude read, or an upper bound of it."""
-
-    @property
-    def query(self) -> bytes:
-        return f"{self.letter}?".encode()
-
-    def command(self, counts: int) -> bytes:
-        return f"{self.letter}{counts:+d}\r".encode()
-
-    def top_up(self, setpoint: float) -> int:
-        """The move that is safe to send now on the way to `setpoint`."""
-        counts = round(setpoint) - self.sent
-        if counts * self.sign >= 0:
-            return self.sign * min(abs(counts), max(_REGISTER_CAP - self.remainder, 0))
-        # A smaller reversal waits for the register to drain.
-        most = max(_REGISTER_CAP, self.remainder)
-        return -self.sign * min(abs(counts), most) if abs(counts) >= self.remainder else 0
-
-    def book(self, counts: int) -> None:
-        self.sent += counts
-        self.remainder = abs(counts) + (self.remainder if counts * self.sign > 0 else 0)
-        self.sign = 1 if counts > 0 else -1
-
-
 class Mark3(Controller):
     """Feeds the error registers a little each round; the rate of feeding is the only speed control."""
 
@@ -80,13 +46,16 @@ class Mark3(Controller):
 
     def __init__(self, link: Link, settings: DriverSettings) -> None:
         super().__init__(link, settings)
-        self._settle = settings.settle_counts
+        self._settle = math.floor(settings.settle_counts)
         speeds = settings.top_count_rates
-        self._registers = [_Register(motor_name(m), MOTOR_LETTERS[m], speeds[m]) for m in range(6)]
+        self._registers = [Register(motor_name(m), MOTOR_LETTERS[m], speeds[m]) for m in range(6)]
         self._unconfirmed = False
+        self._carried: tuple[list[Sent], list[tuple[int, float]]] = [], []
+        """The last round's last move, if its second answer is still to be read, and the first answer."""
         self._switches: tuple[bool, ...] | None = None
 
     def start(self) -> Reading:
+        self._carried = [], []
         self.abandon()
         self._link.write(b"Q")
         self._link.drain(2 * _QUIET)
@@ -96,11 +65,10 @@ class Mark3(Controller):
         return self._reading()
 
     def step(self, order: Order) -> Reading:
-        self._link.read_waiting()
         # Motors are served in turn, so each gets the set-point of its own moment in the round.
         setpoints = order.start + (order.end - order.start) * np.arange(1, 7) / 6
         moves = [r.top_up(s) for r, s in zip(self._registers, setpoints.tolist(), strict=True)]
-        self._verified(lambda: self._exchange(moves, order.interrupted))
+        self._verified(lambda: self._exchange(moves, order.interrupted, order.switches))
         return self._reading(self._read_switches() if order.switches and not order.interrupted() else None)
 
     def halt(self) -> Array:
@@ -114,17 +82,18 @@ class Mark3(Controller):
         counts = np.array([r.sent - r.sign * r.remainder for r in self._registers], float)
         return Reading(counts, np.array([r.remainder for r in self._registers], float), switches)
 
-    def _exchange(self, moves: list[int], interrupted: Callable[[], bool]) -> None:
+    def _exchange(self, moves: list[int], interrupted: Callable[[], bool], more_follow: bool) -> None:
         """Send the moves and read every register."""
-        sent: list[tuple[_Register, int, int, int]] = []
-        replies: list[tuple[int, float]] = []
-        asked, crowded = 0, sum(map(bool, moves)) >= 5
+        (sent, replies), self._carried = self._carried, ([], [])
+        if not sent:
+            self._link.read_waiting()
+        asked, crowded = 2 * len(sent), sum(map(bool, moves)) >= 5
         for register, counts in zip(self._registers, moves, strict=True):
             if interrupted():
                 break
             if crowded and not counts and not register.remainder:
                 continue
-            sent.append((register, counts, register.sign, register.remainder))
+            sent.append(Sent(register, counts, register.sign, register.remainder))
             self._link.write(register.query + (register.command(counts) + register.query if counts else b""))
             asked += 2 if counts else 1
             if counts:
@@ -132,10 +101,20 @@ class Mark3(Controller):
                 self._unconfirmed = True
                 # The rest of this motor's bytes keep the line busy while the next one's are queued.
                 replies += [self._timed_reply() for _ in range(asked - 1 - len(replies))]
+        if crowded and not more_follow and not interrupted() and sent[-1].counts * sent[-1].sign > 0:
+            # The line is full, and would stand idle while the next round is worked out.
+            last, (before, _) = sent[-1], replies[-1]
+            self._carried = [sent.pop()], [replies.pop()]
+            self._check(sent, replies)
+            last.register.remainder = min(before, last.bound + self._settle) + abs(last.counts)
+            return
         replies += [self._timed_reply() for _ in range(asked - len(replies))]
         if not crowded and not interrupted() and self._has_more():
             raise _BadReply("the controller sent more bytes than were asked for")
+        self._check(sent, replies)
 
+    def _check(self, sent: list[Sent], replies: list[tuple[int, float]]) -> None:
+        """Enter the remainders in the books, if all of them can be true."""
         remainders, answers = [], iter(replies)
         for register, counts, sign, bound in sent:
             before, asked_at = next(answers)
@@ -147,8 +126,8 @@ class Mark3(Controller):
         for (register, *_), remainder in zip(sent, remainders, strict=True):
             register.remainder = remainder
 
-    def _check_arrival(self, register: _Register, counts: int, before: int, after: int, gap: float) -> None:
-        on_the_wire = BYTE_TIME * (len(register.command(counts)) + len(register.query))
+    def _check_arrival(self, register: Register, counts: int, before: int, after: int, gap: float) -> None:
+        on_the_wire = _BYTE_TIME * (len(register.command(counts)) + len(register.query))
         turned = 1 + register.top_speed * max(gap, on_the_wire)
         # A small remainder may be an overshoot, which has the other sign.
         signs = (1, -1) if abs(before) <= self._settle else (1,)
@@ -158,7 +137,7 @@ class Mark3(Controller):
             )
 
     def _cancel_remainders(self) -> None:
-        self._link.read_waiting()
+        self._exchange([0] * 6, interrupted=lambda: True, more_follow=True)
         for register in self._registers:
             if not register.remainder:
                 continue
@@ -178,7 +157,7 @@ class Mark3(Controller):
     def _verified(self, exchange: Callable[[], None]) -> None:
         """Run `exchange`; after a bad reply, run it again unless a move is in doubt."""
         for _ in range(_ATTEMPTS):
-            self._unconfirmed = False
+            self._unconfirmed = bool(self._carried[0])
             try:
                 return exchange()
             except _BadReply as bad:
@@ -199,7 +178,7 @@ class Mark3(Controller):
 
     def _has_more(self) -> bool:
         """A doubled byte would shift every later answer to the wrong query, and leave one over."""
-        self._link.clock.sleep(3 * BYTE_TIME)
+        self._link.clock.sleep(3 * _BYTE_TIME)
         return bool(self._link.read_waiting())
 
     def _ask(self, query: bytes, attempts: int = _ATTEMPTS) -> int:
@@ -225,7 +204,7 @@ class Mark3(Controller):
             self._link.drain(_QUIET)
         raise self._impostor()
 
-    def _empty(self, register: _Register) -> None:
+    def _empty(self, register: Register) -> None:
         """Cancel what `X` and `Q` left in a register, since nothing proves that they clear it."""
         register.remainder = 0
         if before := self._resting_remainder(register):
@@ -236,7 +215,7 @@ class Mark3(Controller):
                 register.command(register.sign * after) + register.query, attempts=1
             )
 
-    def _resting_remainder(self, register: _Register) -> int:
+    def _resting_remainder(self, register: Register) -> int:
         previous = 0
         for _ in range(PATIENCE):
             remainder = self._ask(register.query)

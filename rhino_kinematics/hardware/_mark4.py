@@ -27,7 +27,8 @@ _STALL_ERRORS = {last - motor: motor for last in (105, 115) for motor in range(6
 _FATAL_ERRORS = {16: "that the teach pendant has control", 30: "a memory fault", 95: "an emergency stop"}
 _TRAPEZOIDAL = 1
 _SLOWEST = 3  # percent; a slower move could be taken for a stuck one
-_STUCK_TIME = 0.09  # s for which a move may stand still near its destination before it is ended
+_STUCK_TIME = 0.14  # s for which a running move may stand still
+_SHORT = 2  # counts from its destination, beyond which a stuck motor is jammed
 _ATTEMPTS = 4
 
 
@@ -48,8 +49,15 @@ class Mark4(Controller):
         """The destinations of the last moves."""
         self._moving = 0
         self._turned_at = [0.0] * 6
+        self._rates: Array = np.zeros(6)
+        self._due_at = 0.0
+        """When the arm's move should end, if each motor turns at its rate."""
         self._switches: int | None = None
         self._failures = 0
+
+    @property
+    def longest_round(self) -> float:
+        return super().longest_round + 6 * self._settings.mark4.command_gap
 
     def start(self) -> Reading:
         console, name = self._console, self._link.name
@@ -84,6 +92,7 @@ class Mark4(Controller):
         self._steer_gripper(wanted[GRIPPER_MOTOR], order.interrupted)
         if not self._moving & _ARM_BITS and wanted[:5] != self._started[:5]:
             self._start_arm(wanted, order)
+        polled_at = self._link.clock.now()
         stalled = frozenset() if order.interrupted() else self._read_state()
         repeats = self._link.repeats
         self._read_positions(order.interrupted)
@@ -94,8 +103,12 @@ class Mark4(Controller):
         if self._link.repeats != repeats:
             # The arm has moved on during the delay, and half-old positions are no pose at all.
             self._read_positions(order.interrupted)
+        if not order.interrupted():
+            stalled |= self._end_stuck_move(polled_at)
         busy = bool(self._moving & _ARM_BITS) or wanted[:5] != self._started[:5]
-        return Reading(self._odometer.counts, self._odometer.distances(self._started), pressed, busy, stalled)
+        not_yet_due = self._rates * max(self._due_at - polled_at, 0) * busy
+        pending = (self._odometer.distances(self._started) - not_yet_due).clip(0)
+        return Reading(self._odometer.counts, pending, pressed, busy, stalled)
 
     def halt(self) -> Array:
         self._stop()
@@ -134,7 +147,10 @@ class Mark4(Controller):
                 settings[f"VS,{letter}"] = percent
         if self._start("MC", settings, order.interrupted):
             self._started[:5] = wanted[:5]
-            self._turned_at[:5] = [self._link.clock.now()] * 5
+            counts = self._odometer.distances(wanted) * [1, 1, 1, 1, 1, 0]
+            angle = (counts / abs(self._settings.transmission.scales)).max()
+            seconds = angle / (percent / 100 * self._settings.mark4.full_speed) + 1e-6
+            self._rates, self._due_at = counts / seconds, self._link.clock.now() + seconds
             self._moving |= _ARM_BITS
 
     def _steer_gripper(self, wanted: int, interrupted: Callable[[], bool]) -> None:
@@ -142,7 +158,7 @@ class Mark4(Controller):
         if wanted == started:
             return
         if self._moving & _BITS[GRIPPER_MOTOR]:
-            onwards = (wanted - started) * (started - position) >= 0
+            onwards = (wanted - started) * (started - position) > 0 and abs(started - position) > FINENESS
             if onwards and self._link.clock.now() - self._turned_at[GRIPPER_MOTOR] < _STUCK_TIME:
                 return
             self._console.send("MM,A")
@@ -199,10 +215,15 @@ class Mark4(Controller):
             if interrupted():
                 return
             self._read_position(motor)
-        stuck = self._link.clock.now() - max(self._turned_at[:5]) > _STUCK_TIME
-        near = odometer.distances(self._started)[:5].max() <= self._settings.settle_counts
-        if self._moving & _ARM_BITS and stuck and near:
-            self._stop()
+
+    def _end_stuck_move(self, polled_at: float) -> frozenset[int]:
+        """A sound arm's move ends, or no program could wait for that. Returns the motors that held it up."""
+        if not self._moving & _ARM_BITS or polled_at - max(self._due_at, *self._turned_at[:5]) < _STUCK_TIME:
+            return frozenset()
+        short = self._odometer.distances(self._started)[:5] > _SHORT
+        stalled = frozenset(motor for motor in range(5) if short[motor] and self._moving & _BITS[motor])
+        self._stop()
+        return stalled
 
     def _read_position(self, motor: int) -> None:
         before = self._odometer.positions[motor]

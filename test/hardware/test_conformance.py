@@ -66,7 +66,7 @@ def test_an_arm_that_is_wired_otherwise_moves_the_same(controller):
 
 
 def test_servos_that_stop_a_few_counts_short_are_not_jammed(controller):
-    bench = homed(controller, settings={"goal_tolerance": 0.05}, deadband=4)
+    bench = homed(controller, settings={"goal_tolerance": 0.07}, deadband=8)
     assert [ending(bench, bench.start_move(goal)) for goal in (FAR, NEAR)] == ["REACHED"] * 2
     assert ending(bench, bench.driver.grip(0.015)) in ("REACHED", "STALLED")
     assert error(bench) < ONE_COUNT

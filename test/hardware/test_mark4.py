@@ -18,6 +18,7 @@ from arm_bench import (
 )
 from device_talk import Talk
 
+from benchmarks.driver_motion import jam_time
 from rhino_kinematics.hardware._controllers import framing_for
 from rhino_kinematics.hardware._settings import DriverSettings, Mark4Settings
 from rhino_kinematics.hardware.emulator._bench import Bench
@@ -124,14 +125,21 @@ def test_a_pendant_that_keeps_control_is_named():
     assert "play mode" in bench.driver.status.detail
 
 
-def test_a_controller_that_needs_pauses_works_with_command_gap():
+@pytest.mark.parametrize("phase", [0.068, 0.153])
+def test_a_jam_just_short_of_a_straight_move_s_end_is_noticed_as_soon(phase):
+    assert jam_time("mark4", phase, 4) <= 0.5
+
+
+@pytest.mark.parametrize("gap", [0.05, 0.1])
+def test_a_controller_that_needs_pauses_works_with_command_gap(gap):
     hasty = Bench(DriverSettings("mark4"))
-    patient = Bench(DriverSettings("mark4", mark4=Mark4Settings(command_gap=0.05)))
-    hasty.device.needed_gap = patient.device.needed_gap = 0.05
+    patient = Bench(DriverSettings("mark4", mark4=Mark4Settings(command_gap=gap)))
+    hasty.device.needed_gap = patient.device.needed_gap = gap
     hasty.run_for(5)
     assert state(hasty) == "disconnected"
     patient.home()
     assert ending(patient, patient.start_move(FAR)) == "REACHED"
+    assert ending(patient, patient.driver.grip(0.005)) == "REACHED"
     assert error(patient) < ONE_COUNT
 
 

@@ -107,7 +107,10 @@ class Mark4Motors:
 
     def _watch(self, motor: int, profile: _Profile, seconds: float) -> None:
         mechanics = self._mechanics
-        behind = abs(mechanics.targets[motor] - mechanics.positions[motor]) > _ARRIVED
+        behind = (
+            abs(mechanics.targets[motor] - mechanics.positions[motor])
+            > _ARRIVED + 4 * mechanics.model.deadband
+        )
         profile.pushed_for = profile.pushed_for + seconds if behind and mechanics.blocked[motor] else 0
         if profile.pushed_for >= _STALL_TIME and (self._routine or not self._unkind):
             self._report(105 - motor)
