@@ -1,11 +1,9 @@
 """`rhino calibrate-camera`: finds the camera's pose, and writes it where `config_file` can read it."""
 
 import argparse
-import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +14,7 @@ from rhino_kinematics.cli._files import write_atomically
 from rhino_kinematics.cli._quantities import LENGTH
 from rhino_kinematics.cli._ros_options import add_client_options, prepare_ros
 from rhino_kinematics.cli._table import Column, add_table_options, open_table
-from rhino_kinematics.kinematics._poses import Array, xyzw_from_pose
+from rhino_kinematics.kinematics._poses import Array
 from rhino_kinematics.settings._camera import DEFAULT_CAMERA_FRAME
 from rhino_kinematics.settings._camera_file import NEW_FILE, camera_lines, with_camera
 from rhino_kinematics.settings._config_file import read_text
@@ -86,7 +84,7 @@ class _Output:
             with_camera(self._text, DEFAULT_CAMERA_FRAME, np.eye(4))
             if "\ufffd" in self._text:
                 raise InvalidInput("it is not UTF-8")
-            self._before = self._values(path) if self._text != NEW_FILE else Settings().values
+            self._before = self._settings(path) if self._text != NEW_FILE else Settings()
         except InvalidInput as problem:
             raise InvalidInput(
                 f"cannot add the camera to {path}, so choose another --output: {problem}"
@@ -95,18 +93,17 @@ class _Output:
 
     def write(self, frame: str, pose: Array) -> None:
         def check(draft: Path) -> None:
-            after = self._values(draft)
-            changed = {name for name, value in after.items() if value != self._before[name]}
-            turn = abs(np.dot(after["camera.orientation"], xyzw_from_pose(pose)))
-            if any(not name.startswith("camera.") for name in changed) or not math.isclose(
-                turn, 1, abs_tol=1e-5
-            ):
+            after = self._settings(draft)
+            differ = [name for name, value in self._before.values.items() if after[name] != value]
+            rest_kept = all(name == "config_file" or name.startswith("camera.") for name in differ)
+            written = after.base_from_camera
+            if not rest_kept or written is None or not np.allclose(written, pose, atol=1e-5):
                 raise InvalidInput(f"{self._path} cannot be changed safely: paste the lines above into it")
 
         write_atomically(self._path, with_camera(self._text, frame, pose), check)
 
-    def _values(self, path: Path) -> dict[str, Any]:
-        return Settings({"config_file": str(path)}, self._namespace).values | {"config_file": ""}
+    def _settings(self, path: Path) -> Settings:
+        return Settings({"config_file": str(path)}, self._namespace)
 
 
 def _read_pairs(options: argparse.Namespace) -> tuple[list[str], Array]:

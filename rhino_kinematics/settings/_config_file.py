@@ -28,6 +28,8 @@ class Entry:
     name: str
     value: str | list[str]
     place: str
+    general: bool
+    """It stands under `/**`, and gives way to a value in a narrower section."""
 
 
 def read_yaml(path: str, role: str) -> yaml.Node | None:
@@ -48,8 +50,11 @@ def read_yaml(path: str, role: str) -> yaml.Node | None:
 def read_config_file(path: str, namespace: str = "") -> list[Entry]:
     """The entries that are meant for the nodes in `namespace`."""
     root = read_yaml(path, "config_file")
+    if root is None:
+        # More likely cut short than meant, and the defaults could be wrong for this arm.
+        raise InvalidInput(f"the config_file {path} is empty")
     try:
-        leaves = [] if root is None else list(_leaves(root, (), iter(range(_MAX_NODES))))
+        leaves = list(_leaves(root, (), iter(range(_MAX_NODES))))
     except (yaml.YAMLError, RecursionError):
         raise InvalidInput(
             f"{path} is not a parameter file: it unfolds into over {_MAX_NODES:,} entries"
@@ -66,7 +71,7 @@ def read_config_file(path: str, namespace: str = "") -> list[Entry]:
         section, name = "/".join(key.strip("/") for key in keys[:split]), ".".join(keys[split + 1 :])
         sections.add(section)
         if _applies(section, namespace.strip("/"), place) and (name or node.value):
-            entries.append(Entry(name, _value(node, f"{place}: {name}"), place))
+            entries.append(Entry(name, _value(node, f"{place}: {name}"), place, section == "**"))
     if sections and not any(_applies(section, namespace.strip("/"), path) for section in sections):
         raise InvalidInput(f"{path} has no section for these nodes, only {sorted(sections)}: use `/**:`")
     return entries

@@ -98,7 +98,8 @@ class Settings:
 
 def _stored_values(path: str, namespace: str) -> dict[str, Any]:
     entries = [entry for entry in read_config_file(path, namespace) if entry.name not in _ROS_OWN]
-    values: dict[str, Any] = {}
+    general: dict[str, Any] = {}
+    narrower: dict[str, Any] = {}
     # The version first: a newer file's unknown names are a symptom and not the cause.
     for entry in sorted(entries, key=lambda entry: entry.name != "config_version"):
         value = read_value(entry.name, entry.value, entry.place)
@@ -106,8 +107,9 @@ def _stored_values(path: str, namespace: str) -> dict[str, Any]:
             raise InvalidInput(f"{path} has config_version {value}, which needs a newer rhino_kinematics")
         if entry.name == "config_file" and value:
             raise InvalidInput(f"{entry.place}: one config_file cannot include another")
+        values = general if entry.general else narrower
         if values.setdefault(entry.name, value) != value:
             raise InvalidInput(
                 f"{entry.place}: {entry.name} is set twice, to {values[entry.name]} and to {value}"
             )
-    return values
+    return general | narrower

@@ -101,6 +101,11 @@ def test_one_file_can_serve_two_arms_and_other_nodes(tmp_path):
     assert [load(tmp_path, text, side).envelope.arm.d5 for side in ("left", "right")] == [0.16, 0.18]
 
 
+def test_an_arms_own_section_overrides_the_general_one(tmp_path):
+    text = "/left/**:\n  ros__parameters:\n    max_speed: 0.1\n" + HEAD + "    max_speed: 0.2\n"
+    assert [load(tmp_path, text, side)["max_speed"] for side in ("left", "right")] == [0.1, 0.2]
+
+
 def test_an_argument_overrides_the_file(tmp_path):
     settings = load(tmp_path, HEAD + "    max_speed: 0.2\n    max_target_age: 3\n", max_speed="0.3")
     assert (settings["max_speed"], settings["max_target_age"]) == (0.3, 3)
@@ -118,9 +123,10 @@ def test_an_argument_overrides_the_file(tmp_path):
         ("rhino_drivr:\n  ros__parameters:\n    max_speed: 1\n", "did you mean 'rhino_driver'"),
         ("/right/**:\n  ros__parameters:\n    max_speed: 1\n", "has no section for these nodes"),
         (HEAD + "    a: &a {b: *a}\n", "not a parameter file"),
+        ("", "is empty"),
         ("#" * 300_000, "larger than the limit of 256 KiB"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_bad_file_is_refused_with_line_and_cause(tmp_path, text, cause):
     with pytest.raises(InvalidInput, match=cause):
