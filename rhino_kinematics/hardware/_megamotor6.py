@@ -13,6 +13,7 @@ import numpy as np
 
 from rhino_kinematics.hardware._controller import Controller, CountsLost, Order, Reading
 from rhino_kinematics.hardware._doubt import FINENESS, Odometer, fine_counts, steady
+from rhino_kinematics.hardware._in_step import InStep
 from rhino_kinematics.hardware._link import Link
 from rhino_kinematics.hardware._megamotor6_console import SPOILER, Damaged, MegaMotor6Console
 from rhino_kinematics.hardware._settings import DriverSettings
@@ -39,6 +40,7 @@ class MegaMotor6(Controller):
         self._console = MegaMotor6Console(link)
         self._odometer = Odometer(link, settings)
         self._targets: list[int] = []
+        self._in_step = InStep(self._odometer.counts)
         self._switches: tuple[bool, ...] | None = None
         self._tracking_failures = 0
 
@@ -52,7 +54,9 @@ class MegaMotor6(Controller):
         return Reading(self._odometer.counts, np.zeros(6))
 
     def step(self, order: Order) -> Reading:
-        for motor, target in enumerate(fine_counts(order.end)):
+        if order.switches:
+            self._in_step = InStep(order.end)
+        for motor, target in enumerate(fine_counts(self._in_step.targets(order.end, self._odometer.counts))):
             if target != self._targets[motor] and not order.interrupted():
                 self._targets[motor] = target
                 self._repaired(partial(self._send_targets, [motor]))
@@ -68,7 +72,7 @@ class MegaMotor6(Controller):
     def halt(self) -> Array:
         # `S` would switch the servos off, and leave the old targets to be taken up again.
         self._read_positions()
-        self._targets = list(self._odometer.positions)
+        self._targets, self._in_step = list(self._odometer.positions), InStep(self._odometer.counts)
         self._repaired(lambda: self._send_targets(range(6)))
         return self._odometer.counts
 
