@@ -5,9 +5,7 @@ import contextlib
 import math
 import os
 import shlex
-import shutil
 import signal
-import tempfile
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +13,7 @@ from pathlib import Path
 import yaml
 
 from rhino_kinematics._errors import InvalidInput, RhinoError
+from rhino_kinematics.cli._files import write_atomically
 from rhino_kinematics.cli._prompts import Terminal
 from rhino_kinematics.hardware._clock import SystemClock
 from rhino_kinematics.hardware._commissioning import Commissioning, Owner
@@ -28,6 +27,7 @@ from rhino_kinematics.hardware._trace import Trace
 from rhino_kinematics.kinematics import JOINT_NAMES
 from rhino_kinematics.motion._links import ALL_JOINTS
 from rhino_kinematics.settings._parameters import CONFIG_VERSION
+from rhino_kinematics.settings._settings import Settings
 
 _WARNING = """
 Each move is asked for first. Nothing knows where the arm is yet, so you are its only guard:
@@ -76,10 +76,16 @@ def commission(open_link: Callable[[Framing], Link], port: str, output: str, own
         except HomingFailed as problem:
             failure = problem
     text = _config_text(port, checks.settings)
+
+    def check(draft: Path) -> None:
+        Settings({"config_file": str(draft)})
+        if path.exists() and not may_replace:
+            raise InvalidInput(f"another program has made {path} meanwhile")
+
     try:
-        _write(path, text, may_replace)
-    except OSError as error:
-        raise RhinoError(f"cannot write {path} ({error.strerror}); save this yourself:\n\n{text}") from None
+        write_atomically(path, text, check)
+    except InvalidInput as problem:
+        raise RhinoError(f"{problem}; save this yourself:\n\n{text}") from None
     if failure:
         raise RhinoError(f"{failure}. {output} has the directions and scales; mend that before homing")
     owner.tell(f"\nWrote {output}. Next: rhino up config_file:={shlex.quote(output)}, and then rhino home")
@@ -88,11 +94,8 @@ def commission(open_link: Callable[[Framing], Link], port: str, output: str, own
 
 def _claim(path: Path, owner: Owner) -> bool:
     """Settle where the file goes before any work is done. Returns whether it may replace one."""
-    if (
-        not os.access(path.parent, os.W_OK)
-        or not path.parent.is_dir()
-        or (path.exists() and not path.is_file())
-    ):
+    place = path if path.exists() else path.parent
+    if not os.access(place, os.W_OK) or not (path.is_file() if path.exists() else place.is_dir()):
         raise InvalidInput(f"cannot write a file at {path}: choose another --output")
     if not path.exists():
         return False
@@ -140,18 +143,3 @@ def _config_text(port: str, settings: DriverSettings) -> str:
     }
     heading = "# One Rhino arm, as `rhino commission` found it. Metres and radians.\n"
     return heading + yaml.safe_dump({"/**": {"ros__parameters": values}}, sort_keys=False)
-
-
-def _write(path: Path, text: str, may_replace: bool) -> None:
-    """Whatever happens, `path` holds either all of `text` or what it held before."""
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".rhino-") as folder:
-        draft = Path(folder, path.name)
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            if not may_replace:
-                raise FileExistsError(0, "another program has made it meanwhile")
-            shutil.copymode(path, draft)
-        draft.replace(path)

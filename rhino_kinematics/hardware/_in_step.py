@@ -12,7 +12,7 @@ from rhino_kinematics.kinematics._arrays import Array
 
 _LONGEST_DELAY = 2  # rounds
 _MEASURABLE = 0.75  # counts a round
-_SMOOTHING = 0.6
+_SMOOTHING = 0.35
 
 
 class InStep:
@@ -31,5 +31,7 @@ class InStep:
         self._history.appendleft(setpoint)
         delays, rounds = [*(self._lags.max() - self._lags), 0], np.arange(_LONGEST_DELAY + 1)
         motors = np.array(self._history).T
-        self._targets = np.array([np.interp(delay, rounds, past) for delay, past in zip(delays, motors, strict=True)])
+        self._targets = np.array(
+            [np.interp(delay, rounds, past) for delay, past in zip(delays, motors, strict=True)]
+        )
         return self._targets

@@ -18,7 +18,7 @@ _UNASKED = ("@", "Gripper Stall @")
 # Commands that change the counts, take over the arm or write EEPROM; and the greeting after a reset.
 _HARMFUL = re.compile(r"(?:[IKMQXZ~Rikmqrz]|[A-F][RX]|[x!][^:]*):.+|MegaMotor6 Controller.*|Ready")
 # The rewrite ends its lines with LF CR, and prompts.
-_REWRITE = re.compile(rb"[ -~]{8}\n\r|[aA]:-?\d[ -~]*> ")
+_REWRITE = re.compile(rb"(?<!\r)\n\r|(?:enc|deg|pct) [ -~]*> ")
 
 
 class Damaged(Exception):

@@ -15,7 +15,7 @@ from control_msgs.msg import JointTolerance
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
-from trajectory_msgs.msg import JointTrajectoryPoint
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from rhino_kinematics._errors import InvalidInput, RhinoError
 from rhino_kinematics.hardware._driver import Driver
@@ -27,6 +27,7 @@ from rhino_kinematics.ros._messages import InvalidJoints, seconds
 from rhino_kinematics.ros._node import ConfiguredNode
 from rhino_kinematics.ros._trajectories import Expired, start_delay, trajectory_from_message
 
+_GOAL_TOPIC = "rhino_driver/goal_trajectory"  # for viewers, since a goal shows on no other topic
 _FEEDBACK_PERIOD = 0.05  # s
 _KEEP_RESULTS = 60  # s
 _Codes = FollowJointTrajectory.Result
@@ -103,6 +104,7 @@ class TrajectoryAction(_Action):
 
     def __init__(self, node: ConfiguredNode, driver: Driver) -> None:
         super().__init__(node, driver, FollowJointTrajectory, TRAJECTORY_ACTION)
+        self._accepted = node.create_publisher(JointTrajectory, _GOAL_TOPIC, 1)
 
     def _start(self, goal: FollowJointTrajectory.Goal) -> Future[Outcome]:
         if goal.multi_dof_trajectory.points or goal.component_path_tolerance or goal.component_goal_tolerance:
@@ -116,7 +118,10 @@ class TrajectoryAction(_Action):
             time=grace or math.inf,
         )
         delay = start_delay(goal.trajectory, self._node.now())
-        return self._driver.follow(trajectory, delay=delay, tolerances=tolerances)
+        outcome = self._driver.follow(trajectory, delay=delay, tolerances=tolerances)
+        if self._accepted.get_subscription_count():
+            self._accepted.publish(goal.trajectory)
+        return outcome
 
     def _tolerances(self, given: Iterable[JointTolerance], default: float) -> Any:
         allowed = dict.fromkeys(ALL_JOINTS, default)

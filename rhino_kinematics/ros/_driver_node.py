@@ -55,7 +55,7 @@ class DriverNode(ConfiguredNode):
             home_on_start=settings["home_on_start"],
             on_status=self._publish,
         )
-        self._shown = self._driver.status
+        self._shown, self._closing = self._driver.status, False
         self._refusals, self._last_refusal = 0, ""
         self._rate, self._rate_mark = 0.0, (time.monotonic(), 0)
 
@@ -76,6 +76,7 @@ class DriverNode(ConfiguredNode):
         self._loop.start()
 
     def close(self) -> None:
+        self._closing = True
         self._driver.close()
         self._loop.join()
         if self._mock:
@@ -103,7 +104,7 @@ class DriverNode(ConfiguredNode):
             self._state.publish(String(data=status.state.value))
         self._shown = status
         self.call_soon(self._diagnose)
-        if _LEVELS.get(status.state) == DiagnosticStatus.ERROR:
+        if _LEVELS.get(status.state) == DiagnosticStatus.ERROR and not self._closing:
             self.get_logger().error(f"{status.state.value}: {status.detail}")
         else:
             self.get_logger().info(f"{status.state.value}: {status.detail}")

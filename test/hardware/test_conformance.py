@@ -169,7 +169,7 @@ def test_no_motor_passes_the_speed_limit(controller):
 def test_the_fingertips_stay_near_a_curved_path(controller):
     bench, path = homed(controller), circle()
     bench.result(bench.start_move(path.positions[-1]))
-    assert stray(bench, path)[0] < {"mark3": 0.005, "mark4": 0.002, "megamotor6": 0.015}[controller]
+    assert stray(bench, path)[0] < {"mark3": 0.005, "mark4": 0.002, "megamotor6": 0.009}[controller]
 
 
 @kind_and_unkind

@@ -77,6 +77,14 @@ def test_over_current_moves_the_target_back_and_only_the_gripper_says_so():
     assert talk.wait(2).startswith(b"Gripper Stall @150")
 
 
+def test_the_board_s_own_homing_skips_a_motor_that_is_off_its_switch():
+    talk = Talk("megamotor6", start=tuple(np.radians([20, -123, 123, 0, 0])))
+    said = talk(b"I\r") + b"".join(talk.wait(0.1) for _ in range(20))
+    assert re.findall(rb"(.) Home Switch Not Closed", said) == [b"F"]
+    assert said.endswith(b"  Done Interrogating Limit Switches\r\n")
+    assert np.degrees(talk.device.mechanics.joints()[:2]) == pytest.approx([20, -124.5], abs=0.03)
+
+
 def test_the_driver_sends_only_harmless_commands():
     bench = Bench(SETTINGS)
     wire = wiretap(bench)
@@ -141,7 +149,7 @@ def test_another_version_is_refused():
 
 
 @pytest.mark.parametrize(
-    "says", [b"\n\renc a:0 B:12 c:-3 > ", b"Invalid command, try again.\n\r> "], ids=["prompt", "line ends"]
+    "says", [b"enc a:0 B:12 c:-3 > ", b"Invalid command, try again.\n\r> "], ids=["prompt", "line ends"]
 )
 def test_the_rewritten_firmware_is_refused_by_name_before_any_command(says):
     bench = Bench(SETTINGS, unkind=False)

@@ -17,6 +17,7 @@ from ros_harness import COMMANDS, JOINTS, LATCHED, Graph, trajectory
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
+from trajectory_msgs.msg import JointTrajectory
 
 from rhino_kinematics.hardware.emulator._devices import DEVICES
 from rhino_kinematics.hardware.emulator._line import Line
@@ -47,6 +48,7 @@ class Rig:
                 (GripperCommand, "gripper_controller/gripper_cmd"),
             )
         )
+        self.shown = graph.record(JointTrajectory, f"/{controller}/rhino_driver/goal_trajectory")
         self.feedback = []
 
     def wait_for_state(self, state):
@@ -127,6 +129,7 @@ def test_a_goal_that_is_too_fast_succeeds_only_on_arrival(rig):
     status, result = rig.run(goal((0.01, NEAR[::-1]), names=JOINTS[::-1]))
     assert abs(rig.truth() - NEAR).max() < 0.004
     assert (status, result.error_code) == (GoalStatus.STATUS_SUCCEEDED, Codes.SUCCESSFUL)
+    assert rig.graph.wait(lambda: rig.shown)[-1].joint_names == JOINTS[::-1]
     news = rig.feedback[-1]
     assert news.joint_names == JOINTS[::-1]
     assert np.subtract(news.desired.positions, news.actual.positions) == pytest.approx(news.error.positions)

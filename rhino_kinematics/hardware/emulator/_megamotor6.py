@@ -1,10 +1,11 @@
 """The MegaMotor6 board with firmware 1.17.
 
 Unkind, it resets when the port is opened, and its motors slow down near their targets as a proportional
-servo's do. The commands that would move the arm by themselves or write EEPROM are only recorded.
+servo's do. Of the commands that move the arm by themselves or write EEPROM, all but `I` are only recorded.
 """
 
 import re
+from collections.abc import Iterator
 
 from rhino_kinematics.hardware._transmission import GRIPPER_MOTOR
 from rhino_kinematics.hardware.emulator._device import Device
@@ -43,6 +44,7 @@ class MegaMotor6Device(Device):
         self._line = self._unsaid = ""
         self._booted_at: float | None = None
         self._line_free_at = now
+        self._centring: Iterator[None] | None = None
 
     def port_opened(self, now: float) -> None:
         self._advance(now)
@@ -53,6 +55,7 @@ class MegaMotor6Device(Device):
         """Restart the processor, which keeps the counts and zeroes the targets."""
         self.servo_on, self._targets, self._tracked = False, [0] * 6, None
         self._line, self._unsaid, self._booted_at = "", "", now + _BOOT_TIME
+        self._centring = None
 
     def poll(self, now: float) -> bytes:
         self._advance(now)
@@ -66,13 +69,15 @@ class MegaMotor6Device(Device):
                 "Ready",
             )
             self._unsaid += "".join(f"{line}\r\n" for line in greeting)
+        if self._centring and next(self._centring, True):
+            self._centring = None
         # The firmware waits for room to print, so reports never pile up.
         if now >= self._line_free_at:
             self._track()
         return self._say("", now)
 
     def receive(self, byte: int, now: float) -> bytes:
-        if self._booted_at is not None:
+        if self._booted_at is not None or self._centring:
             return b""
         if byte != 13:
             self._line = self._line[:200] + chr(byte)
@@ -99,7 +104,10 @@ class MegaMotor6Device(Device):
     def _execute(self, line: str) -> str | None:
         if _DANGEROUS.fullmatch(line):
             self.dangerous_commands.append(line)
-            return "Not emulated."
+            if line not in ("I", "i"):
+                return "Not emulated."
+            self.servo_on, self._centring = True, self._centre_on_switches()
+            return "Interrogate Limit Switches"
         if line[:1].upper() in MOTOR_OF:
             return self._aim(line[0], line[1:])
         match line.upper():
@@ -129,6 +137,17 @@ class MegaMotor6Device(Device):
                 heading = ["Motor Status Report", f"  PID: {'On' if self.servo_on else 'Off'}"]
                 return "\r\n".join(heading + [self._status(letter) for letter in _LETTERS])
         return None
+
+    def _centre_on_switches(self) -> Iterator[None]:
+        """It has no time-out, and goes straight to each centre without the real sweeps."""
+        for letter in "FEDCB":
+            if not self.mechanics.pressed(motor := MOTOR_OF[letter]):
+                self._unsaid += f" Motor {letter} Home Switch Not Closed. - Skipping.\r\n"
+                continue
+            self._zeros[motor], self._targets[motor] = self.mechanics.switch_count(motor), 0
+            while self._position(motor):
+                yield
+        self._unsaid += "  Done Interrogating Limit Switches\r\n"
 
     def _aim(self, letter: str, rest: str) -> str | None:
         motor = MOTOR_OF[letter.upper()]
