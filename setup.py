@@ -7,7 +7,13 @@ from xml.etree import ElementTree
 from setuptools import find_packages, setup
 
 NAME = "rhino_kinematics"
-MANIFEST = {tag.tag: tag for tag in ElementTree.parse(Path(__file__).with_name("package.xml")).iter()}
+ROOT = Path(__file__).resolve().parent  # colcon may run this through a link
+MANIFEST = {tag.tag: tag for tag in ElementTree.parse(ROOT / "package.xml").iter()}
+
+# PyPI has several ROS distributions under the same names, so only exact versions keep to one.
+ROS = [pin for pin in (ROOT / "requirements/runtime.txt").read_text().splitlines() if pin.startswith("ros-")]
+MESSAGE_BUILD_TOOLS = ["catkin-pkg", "cmake", "empy", "lark-parser", "ninja", "setuptools"]
+OPENCV = "opencv-python-headless>=4.6"
 
 setup(
     name=NAME,
@@ -17,7 +23,12 @@ setup(
     maintainer_email=MANIFEST["maintainer"].get("email"),
     license=MANIFEST["license"].text,
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed", "settings/*.rviz"], f"{NAME}.standalone": ["*.xml", "interfaces/*/*/*"]},
+    package_data={
+        NAME: ["py.typed"],
+        f"{NAME}.settings": ["*.rviz"],
+        f"{NAME}.standalone": ["*.xml", "interfaces/*/*/*"],
+        f"{NAME}.view": ["*.html"],
+    },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -25,8 +36,15 @@ setup(
         (f"share/{NAME}/config", glob("config/*")),
     ],
     install_requires=["numpy", "transforms3d", "pyserial", "PyYAML"],
-    # colcon picks pytest as the runner when it finds it here.
-    extras_require={"test": ["pytest", "hypothesis"]},
+    python_requires=">=3.10",
+    extras_require={
+        "standalone": [*ROS, *MESSAGE_BUILD_TOOLS, OPENCV],
+        "images": [OPENCV, "matplotlib>=3.6"],
+        # view/_site.py guards viser's server from within, so each new series must be checked.
+        "view": ["viser~=1.1.1"],
+        # colcon picks pytest as the runner when it finds it here.
+        "test": ["pytest", "hypothesis"],
+    },
     entry_points={
         "console_scripts": [
             f"rhino = {NAME}.cli._main:main",

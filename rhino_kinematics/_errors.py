@@ -18,6 +18,11 @@ def quoted(value: object, longest: int = 80) -> str:
     return text if len(text) <= longest else text[: longest - 3] + "..."
 
 
+def how_to_install(extra: str) -> str:
+    """The advice for one of setup.py's extras. It names a path, since the package is not on PyPI."""
+    return f'run `pip install ".[{extra}]"` in the repository'
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is no known `kind`, with the likeliest correction or else the choices."""
     choices = list(known)

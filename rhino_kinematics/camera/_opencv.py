@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rhino_kinematics._errors import RhinoError
+from rhino_kinematics._errors import RhinoError, how_to_install
 
 Image = NDArray[np.uint8]
 
@@ -25,9 +25,7 @@ def opencv() -> Any:
     except ImportError:
         cv2 = None
     if not hasattr(cv2, "aruco"):
-        raise RhinoError(
-            "markers need OpenCV: apt install python3-opencv, or pip install opencv-python-headless"
-        )
+        raise RhinoError(f"markers need OpenCV: apt install python3-opencv, or {how_to_install('images')}")
     return cv2
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from rhino_kinematics._errors import InvalidInput, RhinoError, quoted
+from rhino_kinematics._errors import InvalidInput, RhinoError, how_to_install, quoted
 
 
 def new_figure(**options: Any) -> Any:
@@ -14,7 +14,7 @@ def new_figure(**options: Any) -> Any:
         from matplotlib.figure import Figure
     except ImportError:
         raise RhinoError(
-            "drawing needs matplotlib: install python3-matplotlib, or matplotlib with pip"
+            f"drawing needs matplotlib: apt install python3-matplotlib, or {how_to_install('images')}"
         ) from None
     return Figure(**options)
 

@@ -13,6 +13,7 @@ from rhino_kinematics._errors import RhinoError, unknown_name
 COMMANDS = {
     "demo": ("_demo", "watch a simulated camera guide the emulated arm"),
     "up": ("_up", "start the nodes, with the arguments of rhino.launch.py"),
+    "view": ("_view", "see the running arm in the browser, and move it from there"),
     "emulate": ("_emulate", "offer an emulated controller on a pseudo-terminal"),
     "fk": ("_fk", "find the tool's pose from five joint angles, or a table of them"),
     "ik": ("_ik", "find the joint angles for a pose, or a table of them"),

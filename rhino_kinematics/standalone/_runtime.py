@@ -5,7 +5,7 @@ from collections.abc import MutableMapping
 from importlib.util import find_spec
 from pathlib import Path
 
-from rhino_kinematics._errors import RhinoError
+from rhino_kinematics._errors import RhinoError, how_to_install
 
 _MESSAGE_PACKAGES = ("tf2_msgs", "control_msgs", "moveit_msgs")
 _LOOPBACK_PROFILE = Path(__file__).with_name("loopback.xml")
@@ -24,7 +24,10 @@ _DISCOVERY_VARIABLES = (
 def require_ros() -> None:
     """Build the message packages where ROS comes from wheels; elsewhere say what is missing."""
     if find_spec("rclpy") is None:
-        raise RhinoError("this needs ROS 2: source a ROS installation, or use ./run in the repository")
+        raise RhinoError(
+            "this needs ROS 2: source a ROS installation or, on Linux x86-64, use ./run or "
+            + how_to_install("standalone")
+        )
     if find_spec("ros_wheels_bootstrapper") is not None:
         from rhino_kinematics.standalone._interfaces import ensure_interfaces
 

@@ -1,0 +1,91 @@
+"""The four IK branches of a target that is only being tried, and which of them the arm would take."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rhino_kinematics.kinematics import XR3
+from rhino_kinematics.kinematics._coupling import MOTORS_FROM_JOINTS
+from rhino_kinematics.kinematics._poses import Array, pose_from_rotation
+from rhino_kinematics.motion._envelope import UnsafeMove
+from rhino_kinematics.motion._line import yaw_of
+from rhino_kinematics.motion._planner import Planner
+
+BRANCH_NAMES = ("facing, elbow up", "facing, elbow down", "back, elbow down", "back, elbow up")
+
+
+@dataclass(frozen=True)
+class Aim:
+    """A pose that five axes can take: the pitch and the yaw are those of `Arm.move_to`."""
+
+    point: Array
+    pitch: float
+    yaw: float
+
+    @classmethod
+    def of(cls, arm: XR3, angles: Array) -> "Aim":
+        pose = arm.forward(angles)
+        (_, facing, _), _, _ = arm._solver.sides(pose, angles[0])
+        pitch, yaw = sum(facing[1:4]), yaw_of(np.array(facing))
+        return cls(pose[:3, 3], math.remainder(pitch, math.tau), math.remainder(yaw, math.tau))
+
+    def pose(self, arm: XR3) -> Array:
+        waist = math.atan2(self.point[1], self.point[0])
+        turned = arm.forward((waist, 0, 0, self.pitch, waist * math.cos(self.pitch) - self.yaw))
+        return pose_from_rotation(self.point, turned[:3, :3])
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One way to be at a pose."""
+
+    name: str
+    angles: Array | None
+    """None if the pose is out of its reach."""
+    fault: str
+    """Empty if it is legal."""
+    chosen: bool = False
+
+
+def branches_at(planner: Planner, aim: Aim, start: Array) -> list[Branch]:
+    """The legal branch that the motors reach soonest from `start` is chosen, if there is one."""
+    branches = _branches(planner, aim.pose(planner.envelope.arm), start[0])
+    travel = {
+        index: abs(MOTORS_FROM_JOINTS @ (branch.angles - start)).max()
+        for index, branch in enumerate(branches)
+        if branch.angles is not None and not branch.fault
+    }
+    if travel:
+        best = min(travel, key=travel.__getitem__)
+        branches[best] = replace(branches[best], chosen=True)
+    return branches
+
+
+def branches_with(planner: Planner, angles: Array) -> list[Branch]:
+    """The branch that has exactly these `angles` is chosen, whether it is legal or not."""
+    arm = planner.envelope.arm
+    branches = _branches(planner, arm.forward(angles), angles[0])
+    likeness = [-np.inf if b.angles is None else np.cos(b.angles - angles).sum() for b in branches]
+    same = int(np.argmax(likeness))
+    fault = arm.limits.violation(angles) or _collision(planner, angles)
+    branches[same] = Branch(BRANCH_NAMES[same], angles, fault, chosen=True)
+    return branches
+
+
+def _branches(planner: Planner, pose: Array, free_waist: float) -> list[Branch]:
+    explained = planner.envelope.arm._solver.explain(pose, free_waist)
+    return [
+        Branch(name, np.array(angles), str(fault or _collision(planner, np.array(angles))))
+        if angles
+        else Branch(name, None, str(fault))
+        for name, (angles, fault) in zip(BRANCH_NAMES, explained, strict=True)
+    ]
+
+
+def _collision(planner: Planner, angles: Array) -> str:
+    try:
+        planner.first_clear([angles])
+    except UnsafeMove as refusal:
+        return str(refusal)
+    return ""

@@ -1,0 +1,101 @@
+"""The branches that a preview shows, and the URDF that the arm is drawn from."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+import rhino_kinematics
+from rhino_kinematics import XR3, RhinoError
+from rhino_kinematics.kinematics import pose_from_rpy
+from rhino_kinematics.motion._envelope import Envelope
+from rhino_kinematics.motion._planner import Planner
+from rhino_kinematics.motion._scene import Scene, Shape
+from rhino_kinematics.motion._urdf import urdf
+from rhino_kinematics.view._description import read_description
+from rhino_kinematics.view._preview import Aim, branches_at, branches_with
+
+ARM = XR3()
+PLANNER = Planner(Envelope())
+UPRIGHT = np.radians([0, -90, 90, 0, 0])
+AIM = Aim(np.array([0.25, 0.15, 0.1]), 0.0, 0.4)
+
+
+def test_every_branch_is_at_the_target_and_only_a_legal_one_is_chosen():
+    branches = branches_at(PLANNER, AIM, UPRIGHT)
+    for branch in branches:
+        assert ARM.forward(branch.angles) == pytest.approx(pose_from_rpy(AIM.point, (math.pi, 0, 0.4)))
+        assert bool(branch.fault) == bool(ARM.limits.violation(branch.angles))
+    assert [branch.chosen for branch in branches] == [True, False, False, False]
+    assert all("past its limit" in branch.fault for branch in branches[1:])
+
+
+def test_of_two_legal_branches_the_nearer_is_chosen():
+    wide = (-math.pi, math.pi)
+    limits = rhino_kinematics.Limits(shoulder=wide, elbow=wide, wrist_pitch=wide, forearm_pitch=wide)
+    planner, aim = Planner(Envelope(XR3(limits=limits))), Aim(np.array([0.42, 0, 0.2]), 0.0, 0.0)
+    for index, start in enumerate(branch.angles for branch in branches_at(planner, aim, UPRIGHT)[:2]):
+        branches = branches_at(planner, aim, start + 0.05)
+        assert branches[index].chosen and not (branches[1 - index].chosen or branches[1 - index].fault)
+
+
+@pytest.mark.parametrize(("point", "fault"), [((0.7, 0, 0.1), "out of reach"), ((0.3, 0, -0.01), "table")])
+def test_with_no_legal_branch_none_is_chosen(point, fault):
+    branches = branches_at(PLANNER, Aim(np.array(point), 0.0, 0.0), UPRIGHT)
+    assert fault in branches[0].fault and not any(branch.chosen for branch in branches)
+
+
+def test_an_obstacle_makes_a_branch_illegal():
+    cup = Shape("cup", "sphere", np.full(3, 0.08), pose_from_rpy(AIM.point, (0, 0, 0)))
+    assert "cup" in branches_at(PLANNER.given(Scene((cup,)), 0.0), AIM, UPRIGHT)[0].fault
+
+
+def test_sliders_choose_their_own_angles_and_the_target_follows():
+    for angles in np.random.default_rng(1).uniform(-3, 3, (60, 5)):
+        (chosen,) = (branch for branch in branches_with(PLANNER, angles) if branch.chosen)
+        assert chosen.angles is angles
+        assert chosen.fault or not ARM.limits.violation(angles)
+        assert Aim.of(ARM, angles).pose(ARM) == pytest.approx(ARM.forward(angles), abs=1e-9)
+
+
+def test_the_urdf_puts_the_tool_and_the_fingers_where_the_kinematics_do():
+    arm, positions = XR3(d5=0.2), np.array([0.5, -1.0, 1.2, -0.4, 0.7, 0.02])
+    description = read_description(urdf(arm, "left_"), "left_")
+    poses = description.link_poses(positions)
+    assert poses["tool0"] == pytest.approx(arm.forward(positions[:5]))
+    assert math.dist(poses["left_finger_link"][:3, 3], poses["right_finger_link"][:3, 3]) == pytest.approx(
+        0.02
+    )
+    assert len(description.visuals) == urdf(arm).count("<visual")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("<robot", "no URDF"),
+        ("<robot/>", "lacks the joints"),
+        (urdf(ARM).replace('xyz="0.0', 'xyz="nan'), "is NaN"),
+        (urdf(ARM).replace('rgba="0.78', 'rgba="nan'), "no URDF"),
+        (urdf(ARM).replace("<box", "<mesh").replace("<cylinder", "<mesh"), "boxes, cylinders"),
+        (" " * 2_000_000, "over the limit"),
+    ],
+    ids=range(6),
+)
+def test_a_description_that_cannot_be_drawn_is_refused(text, cause):
+    with pytest.raises(RhinoError, match=cause):
+        read_description(text, "")
+
+
+def test_rviz_shows_the_topics_that_the_nodes_publish():
+    config = yaml.safe_load((Path(rhino_kinematics.__file__).parent / "settings/rhino.rviz").read_text())
+    displays = [display for display in config["Visualization Manager"]["Displays"] if display["Enabled"]]
+    topics = [display.get("Topic") or display.get("Description Topic") for display in displays]
+    assert {topic["Value"]: topic["Durability Policy"] for topic in topics if topic} == {
+        "robot_description": "Transient Local",
+        "obstacles": "Transient Local",
+        "rhino_emulator/blocks": "Volatile",
+        "target_pose": "Volatile",
+    }
+    assert "rviz_default_plugins/TF" in [display["Class"] for display in displays]
