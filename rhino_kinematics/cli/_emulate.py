@@ -3,12 +3,12 @@
 import argparse
 import contextlib
 import os
-import signal
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from rhino_kinematics._errors import InvalidInput
+from rhino_kinematics.cli._signals import Signals
 from rhino_kinematics.hardware._controllers import CONTROLLERS
 from rhino_kinematics.hardware.emulator._devices import DEVICES
 from rhino_kinematics.hardware.emulator._line import Line
@@ -27,17 +27,13 @@ def run(options: argparse.Namespace) -> int:
     settings = Settings({name: value for name, value in given.items() if value})
     name = settings["controller"]
     device = DEVICES[name](settings.emulated_arm, time.monotonic(), settings["emulator.unkind"])
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, signal.default_int_handler)
+    signals = Signals()
     with (
-        contextlib.suppress(KeyboardInterrupt),
         contextlib.closing(PtyEmulator(Line(device))) as emulator,
         _linked(options.link, emulator.path) as port,
     ):
         print(f"An emulated {CONTROLLERS[name].title} is on {port}. Ctrl-C ends it.", flush=True)
-        while True:
-            # Not `signal.pause`: a signal that lands on the emulator's thread would not end that.
-            time.sleep(0.1)
+        signals.wait()
     return 0
 
 

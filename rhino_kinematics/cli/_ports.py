@@ -26,7 +26,8 @@ def run(options: argparse.Namespace) -> int:
         return 0
     for port in ports:
         print(port.device, *_notes(port), sep="\n    ")
-    print(f"\nNext: rhino commission {shlex.quote(_stable_name(ports[0].device) or ports[0].device)}")
+    likeliest = (_stable_name(ports[0].device) or ports[0].device) if ports[0].vid else "PORT"
+    print(f"\nNext: rhino commission {shlex.quote(likeliest)}")
     return 0
 
 
