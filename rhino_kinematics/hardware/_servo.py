@@ -10,7 +10,7 @@ from rhino_kinematics.hardware._controller import Controller, Order
 from rhino_kinematics.kinematics._arrays import Array, Mask
 
 STALL_TIME = 0.28  # s without progress
-_START_TIME = 0.075  # s that a motor at rest gets for its first counts, after the round that set it going
+_START_TIME = 0.06  # s that a motor at rest gets for its first counts, after the round that set it going
 _PROGRESS = 2  # steps; a stalled encoder may flicker by one
 
 

@@ -125,8 +125,8 @@ def test_a_pendant_that_keeps_control_is_named():
     assert "play mode" in bench.driver.status.detail
 
 
-@pytest.mark.parametrize("phase", [0.068, 0.153])
-def test_a_jam_just_short_of_a_straight_move_s_end_is_noticed_as_soon(phase):
+@pytest.mark.parametrize("phase", [0.068, 0.153, 0.195])
+def test_a_jam_at_the_end_of_a_straight_move_is_noticed_as_soon(phase):
     assert jam_time("mark4", phase, 4) <= 0.5
 
 
