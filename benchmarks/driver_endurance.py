@@ -12,6 +12,7 @@ import numpy as np
 from rhino_kinematics.hardware._controllers import CONTROLLERS
 from rhino_kinematics.hardware._settings import DriverSettings
 from rhino_kinematics.hardware.emulator._bench import Bench
+from rhino_kinematics.hardware.emulator._mechanics import ArmModel
 from rhino_kinematics.motion._envelope import UnsafeMove
 
 ENDINGS = ("arrival", "retarget", "reversal", "stop", "cancel", "grip")
@@ -80,11 +81,16 @@ def failures(tally: Counter) -> int:
 
 def main(moves: str = "10000", *controllers: str) -> int:
     failed = 0
-    for controller in controllers or CONTROLLERS:
-        bench = Bench(DriverSettings(controller))
+    runs = [(controller, ArmModel()) for controller in controllers or CONTROLLERS]
+    if "mark3" in dict(runs):
+        # Only motors that fall behind fill the registers.
+        runs.append(("mark3", ArmModel(motor_speed=np.radians(15))))
+    for controller, model in runs:
+        bench = Bench(DriverSettings(controller), model)
         tally = endure(bench, int(moves))
         fullest = getattr(bench.device, "fullest_register", None)
-        print(f"{controller}: {moves} moves in {bench.port.now() / 3600:.1f} emulated hours", end="")
+        print(f"{controller}, motors of {np.degrees(model.motor_speed):.0f} deg/s: ", end="")
+        print(f"{moves} moves in {bench.port.now() / 3600:.1f} emulated hours", end="")
         print(f", fullest register {fullest}" * bool(fullest), dict(sorted(tally.items())), flush=True)
         failed += failures(tally)
     return int(failed > 0)

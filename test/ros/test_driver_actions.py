@@ -64,12 +64,16 @@ class Rig:
         client = self.gripper if isinstance(goal, GripperCommand.Goal) else self.arm
         self.graph.wait(client.server_is_ready)
         self.feedback.clear()
-        return self.graph.result(
-            client.send_goal_async(goal, lambda news: self.feedback.append(news.feedback))
+        return self.ask(
+            lambda: client.send_goal_async(goal, lambda news: self.feedback.append(news.feedback))
         )
 
+    def ask(self, request):
+        """On the executor's thread, since rclpy's action client drops an answer that overtakes its caller."""
+        return self.graph.result(self.graph.result(self.graph.node.executor.create_task(request)))
+
     def end(self, handle):
-        answer = self.graph.result(handle.get_result_async())
+        answer = self.ask(handle.get_result_async)
         return answer.status, answer.result
 
     def run(self, goal):
@@ -138,7 +142,7 @@ def test_a_goal_that_is_too_fast_succeeds_only_on_arrival(rig):
 
 def test_cancel_stops_the_arm(rig):
     start, handle = rig.truth(), rig.under_way()
-    handle.cancel_goal_async()
+    rig.ask(handle.cancel_goal_async)
     status, result = rig.end(handle)
     assert status == GoalStatus.STATUS_CANCELED
     assert result.error_code != Codes.SUCCESSFUL
