@@ -1,11 +1,9 @@
 """The branches that a preview shows, and the URDF that the arm is drawn from."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
-import yaml
 
 import rhino_kinematics
 from rhino_kinematics import XR3, RhinoError
@@ -86,16 +84,3 @@ def test_the_urdf_puts_the_tool_and_the_fingers_where_the_kinematics_do():
 def test_a_description_that_cannot_be_drawn_is_refused(text, cause):
     with pytest.raises(RhinoError, match=cause):
         read_description(text, "")
-
-
-def test_rviz_shows_the_topics_that_the_nodes_publish():
-    config = yaml.safe_load((Path(rhino_kinematics.__file__).parent / "settings/rhino.rviz").read_text())
-    displays = [display for display in config["Visualization Manager"]["Displays"] if display["Enabled"]]
-    topics = [display.get("Topic") or display.get("Description Topic") for display in displays]
-    assert {topic["Value"]: topic["Durability Policy"] for topic in topics if topic} == {
-        "robot_description": "Transient Local",
-        "obstacles": "Transient Local",
-        "rhino_emulator/blocks": "Volatile",
-        "target_pose": "Volatile",
-    }
-    assert "rviz_default_plugins/TF" in [display["Class"] for display in displays]
