@@ -12,10 +12,11 @@ import numpy as np
 from motion_scenes import ARM, box, down_at, legal_angles, line_error, ruckig_duration
 
 from rhino_kinematics.kinematics._coupling import JOINTS_FROM_MOTORS
+from rhino_kinematics.kinematics._poses import pose_from_rpy
 from rhino_kinematics.motion._envelope import UnsafeMove
 from rhino_kinematics.motion._line import Line, yaw_of
 from rhino_kinematics.motion._planner import Planner
-from rhino_kinematics.motion._scene import MAX_SHAPES, Scene
+from rhino_kinematics.motion._scene import MAX_SHAPES, Scene, Shape
 from rhino_kinematics.motion._timing import timed_move
 
 MOVES, LINES = 20_000, 2_000
@@ -69,24 +70,28 @@ def growth():
         at = (random.uniform(0.15, 0.5), random.uniform(-0.4, 0.4), 0.02)
         shapes.append(box(f"thing {number}", random.uniform(0.01, 0.04, 3), at, random.uniform(0, 3)))
     start, near, beyond = (down_at(x, y, 0.06)[0] for x, y in ((0.35, 0.15), (0.1, 0.3), (0.3, -0.2)))
-    # 6 mm over the highest clutter, where boxes alone clear little.
-    skim = Line(ARM, down_at(0.42, 0.08, 0.046)[0], np.array([0.16, 0.3, 0.046]), 0.0, 0.0)
+    # The worst case: slanting sheets, whose bounding boxes all hold the whole arm.
+    sheets = [
+        Shape(f"sheet {n}", "box", (4, 4, 0), pose_from_rpy((0, 0, 1.5 + n / 1000), (0.8, 0, n)))
+        for n in range(MAX_SHAPES)
+    ]
     velocity = np.array([0.2, -0.1, 0, 0, 0])
 
     def costs(count):
         planner = Planner(scene=Scene(tuple(shapes[:count])))
+        roofed = Planner(scene=Scene(tuple(sheets[:count])))
         assert planner.direct(start, [near]) and bool(planner.direct(start, [beyond])) == (not count)
         times = [
             least_time(lambda: replace(planner).prepare(), 10),
             least_time(lambda: planner.direct(start, [near]), 100),
             least_time(lambda: planner.direct(start, [near], velocity), 100),
-            least_time(lambda: planner.line(skim), 5),
             least_time(lambda: planner.route(start, [beyond]), 5),
+            least_time(lambda: roofed.route(start, [near]), 3),
         ]
         print(f"{count:6}" + "".join(f"{milliseconds:14.2f}" for milliseconds in times))
         return np.array(times)
 
-    print("shapes     new scene     free move   free, blend     skim line   over a wall  (ms)")
+    print("shapes     new scene     free move   free, blend   over a wall  under sheets  (ms)")
     table = {count: costs(count) for count in (0, 1, 25, 50, 100, MAX_SHAPES)}
     return all((table[MAX_SHAPES] / MAX_SHAPES <= table[count] / count).all() for count in (1, 25, 50, 100))
 

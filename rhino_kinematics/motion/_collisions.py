@@ -27,7 +27,7 @@ TOLERANCE = 5e-6
 """Metres by which a path may come closer than it should: half of what the driver allows at the table."""
 _FIRST_SAG = 0.004  # m
 _CUTS, _ROUNDS = 6, 6
-_MOST_STRETCHES = 256  # at a time, which bounds the memory
+_MOST_STRETCHES, _MOST_PAIRS = 256, 512  # at a time, which bounds the memory
 _MOST_DOUBTS = 2000
 _TABLE_SIZE = 10.0  # m
 _ENDS = np.array([0.0, 1.0])
@@ -174,6 +174,10 @@ class Collisions:
         return pairs[which], rows
 
     def _separations(self, placed: Array, pairs: Indices, rows: Indices) -> tuple[Array, Array]:
+        if len(pairs) > _MOST_PAIRS:
+            parts = [slice(first, first + _MOST_PAIRS) for first in range(0, len(pairs), _MOST_PAIRS)]
+            at_start, throughout = np.hstack([self._separations(placed, pairs[p], rows[p]) for p in parts])
+            return at_start, throughout
         solids, instants = self.pairs[pairs], rows[:, None, None] + (0, placed.shape[3] // 2)
         both = placed.transpose(2, 3, 0, 1)[np.minimum(solids, self.table - 1)[:, :, None], instants]
         fixed = solids[:, 1] >= self.table

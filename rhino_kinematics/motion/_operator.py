@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rhino_kinematics._errors import InvalidInput, RhinoError
-from rhino_kinematics.kinematics import Solution
+from rhino_kinematics.kinematics import Solution, Unreachable
 from rhino_kinematics.kinematics._arrays import Array, as_array, as_floats, as_number
 from rhino_kinematics.kinematics._orientation import DEFAULT_ORIENTATION_TOLERANCE
 from rhino_kinematics.kinematics._poses import pose_from_rotation, pose_from_rpy
@@ -181,8 +181,14 @@ class Operator:
         above, planner, seed = grasp.copy(), self._current(), self._angles()
         above[2, 3] += height
         self._arm.inverse(grasp, seed, orientation_mode="top_down")
+        try:
+            solutions = self._arm.inverse(above, seed, orientation_mode="top_down")
+        except Unreachable as refusal:
+            raise UnsafeMove(
+                f"there is no room to hover {in_millimetres(height)} higher: {refusal}"
+            ) from None
         goals, refusals = [], []
-        for solution in self._arm.inverse(above, seed, orientation_mode="top_down"):
+        for solution in solutions:
             goal = np.array(solution.angles)
             try:
                 planner.line(Line(self._arm, goal, grasp[:3, 3], 0.0, yaw_of(goal)))

@@ -175,6 +175,7 @@ def test_move_to_and_move_line_agree_on_yaw_and_pitch(rehearsal, yaw, pitch):
         (lambda arm: arm.open(20), UnsafeMove, "outside 0 to 31.7 mm"),
         (lambda arm: arm.pick(SOURCE, size=0.04), InvalidInput, "40 mm wide does not fit"),
         (lambda arm: arm.pick(SOURCE, hover=-1), InvalidInput, "hover must be"),
+        (lambda arm: arm.pick(SOURCE, hover=0.6), UnsafeMove, "no room to hover 600 mm higher"),
         (lambda arm: arm.pick((0.3, 0, -0.01)), UnsafeMove, "the table"),
         (lambda arm: arm.port.remove("wal"), InvalidInput, "unknown obstacle"),
     ],
