@@ -1,1 +1,1 @@
-"""Timing and checking of moves. Private."""
+"""Timing, straight lines, collisions, planning, and pick and place. Private; docs/motion.md describes it."""

@@ -68,16 +68,23 @@ class Planner:
         """Do now what would otherwise slow the first move."""
         _ = self._margins
 
-    def direct(self, start: Array, goals: Sequence[Array], velocity: Array | None = None) -> Route | None:
+    def direct(
+        self, start: Array, goals: Sequence[Array], velocity: Array | None = None, least_time: float = 0.0
+    ) -> Route | None:
         """The straight move to the first goal that has one, or None if it takes a `detour`. This is quick."""
         velocity = np.zeros(5) if velocity is None else velocity
-        blended = timed_move(start, goals[0], self.limits, velocity)
+        blended = timed_move(start, goals[0], self.limits, velocity, least_time)
         curves = Curves.of(blended) if velocity.any() else Curves.lines(start[None], goals[0][None])
         # Most moves pass nothing closely, and one coarse look with the plain margin proves them clear.
         if self._within_limits(curves) and self.collisions.sweep(curves, self._margins, rounds=1).clear:
             return Route(0, np.array([start, goals[0]]), blended)
         for index, least in self._usable(start, goals):
-            if route := self._along(index, np.array([start, goals[index]]), velocity, least):
+            path = np.array([start, goals[index]])
+            if least_time and self._safe(
+                gentle := timed_move(start, path[1], self.limits, velocity, least_time), least
+            ):
+                return Route(index, path, gentle)
+            if route := self._along(index, path, velocity, least):
                 return route
         return None
 

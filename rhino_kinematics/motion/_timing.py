@@ -26,18 +26,20 @@ class MotorLimits:
     gripper_speed: float = 0.02
 
 
-def timed_move(start: Array, goal: Array, limits: MotorLimits, velocity: Array | None = None) -> Trajectory:
-    """The quickest move from `start`, at joint `velocity`, to rest at `goal`.
+def timed_move(
+    start: Array, goal: Array, limits: MotorLimits, velocity: Array | None = None, least_time: float = 0.0
+) -> Trajectory:
+    """The quickest move from `start`, at joint `velocity`, to rest at `goal` that takes `least_time`.
 
     From rest it is a straight line in joint space. The first point is `start`, at time zero, and the
     others are where an acceleration changes, so that cubic interpolation gives the profile exactly.
     """
     distances = MOTORS_FROM_JOINTS @ (goal - start)
     if velocity is None or not velocity.any():
-        return _from_rest(start, goal, float(abs(distances).max()), limits)
+        return _from_rest(start, goal, float(abs(distances).max()), limits, least_time)
     speeds = (MOTORS_FROM_JOINTS @ velocity).clip(-limits.speed, limits.speed)
     motors, rate = list(zip(distances.tolist(), speeds.tolist(), strict=True)), limits.acceleration
-    duration = max(_SHORTEST_MOVE, *(_least_time(*motor, limits) for motor in motors))
+    duration = max(_SHORTEST_MOVE, least_time, *(_quickest(*motor, limits) for motor in motors))
     cruise = np.array([_cruise(*motor, rate, duration) for motor in motors])
 
     ramp_ends, braking_starts = abs(cruise - speeds) / rate, duration - abs(cruise) / rate
@@ -64,11 +66,13 @@ def braking(start: Array, velocity: Array, limits: MotorLimits) -> Trajectory:
     return Trajectory(np.array([0, duration]), positions, np.array([velocity, 0 * velocity]))
 
 
-def _from_rest(start: Array, goal: Array, distance: float, limits: MotorLimits) -> Trajectory:
+def _from_rest(
+    start: Array, goal: Array, distance: float, limits: MotorLimits, least_time: float
+) -> Trajectory:
     """All motors share one trapezoid, that of the one which has `distance` to go, the furthest."""
     ramp = min(limits.speed / limits.acceleration, math.sqrt(distance / limits.acceleration))
     ramp = max(ramp, _SHORTEST_MOVE / 2)
-    cruise_end = max(distance / limits.speed, ramp)
+    cruise_end = max(distance / limits.speed, ramp, least_time - ramp)
     share = ramp / cruise_end / 2
     rows = [(0.0, 0.0, 0.0), (ramp, share, 1 / cruise_end), (cruise_end + ramp, 1.0, 0.0)]
     if cruise_end > ramp + SHORTEST_SPAN:
@@ -84,7 +88,7 @@ def _forwards(distance: float, speed: float, rate: float) -> int:
     return 1 if distance >= speed * abs(speed) / (2 * rate) else -1
 
 
-def _least_time(distance: float, speed: float, limits: MotorLimits) -> float:
+def _quickest(distance: float, speed: float, limits: MotorLimits) -> float:
     rate = limits.acceleration
     sign = _forwards(distance, speed, rate)
     distance, speed = sign * distance, sign * speed

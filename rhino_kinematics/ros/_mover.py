@@ -24,6 +24,7 @@ from rhino_kinematics.ros._target_status import TargetStatus
 
 _SAME_GOAL = 1e-6  # rad
 _OFF_PATH = 0.15  # rad
+_STREAM_MOVE = 0.4  # s; a move that outlasts the next few frames keeps the speed even
 _MOST_SEARCHES = 5
 
 
@@ -96,7 +97,7 @@ class Mover:
                 if abs(goal - move.arrival.goal).max() < _SAME_GOAL:
                     return self._announce(_RunningMove(job, solution, move.trajectory, move.arrival))
         planner, (start, velocity) = self._obstacles.planner, self._commands.start()
-        if route := planner.direct(start, job.goals, velocity):
+        if route := planner.direct(start, job.goals, velocity, _STREAM_MOVE * job.target.streamed):
             return self._command(job, route)
         # Were each repeat or each frame to end the search before it, a hard one would never finish.
         if (under_way := self._searching) and np.array_equal(under_way.target.pose, job.target.pose):

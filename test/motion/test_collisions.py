@@ -131,6 +131,13 @@ def test_the_fingertips_may_come_down_to_the_table_and_leave_it(height):
         planner.envelope.check(planner.route(start, [end]).trajectory.sampled(start).positions)
 
 
+def test_the_driver_and_the_planner_agree_on_the_height_over_the_table():
+    planner, poses = Planner(Envelope(table_height=0.1)), legal_angles(np.random.default_rng(3), 300)
+    collisions = planner.collisions
+    heights = collisions.clearances(poses, 1.0)[:, collisions.pairs[:, 1] == collisions.table]
+    np.testing.assert_allclose(heights.min(axis=1), planner.envelope.clearances(poses).min(axis=1), atol=1e-9)
+
+
 def test_the_table_is_refused_with_the_depth():
     with pytest.raises(UnsafeMove, match="the finger 3 mm into the table"):
         Planner().route(HOME, down_at(0.3, 0, -0.003))

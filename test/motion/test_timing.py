@@ -33,6 +33,15 @@ def test_a_move_takes_up_the_present_velocity_and_keeps_to_the_limits():
         assert_sound(timed_move(start, goal, LIMITS, velocity), start, goal, velocity)
 
 
+def test_a_move_can_be_drawn_out():
+    for start, goal, velocity in moves(100):
+        trajectory = timed_move(start, goal, LIMITS, velocity, least_time=0.4)
+        assert trajectory.duration == pytest.approx(
+            max(0.4, timed_move(start, goal, LIMITS, velocity).duration)
+        )
+        assert_sound(trajectory, start, goal, velocity)
+
+
 def test_durations_are_within_5_percent_of_ruckigs():
     pytest.importorskip("ruckig")
     for start, goal, velocity in moves(500):

@@ -42,7 +42,8 @@ class Blocks:
         self._between: set[str] = set()
         for shape in blocks:
             self._land(shape, math.inf)
-        mechanics.observers.append(self._update)
+        if self.shapes:
+            mechanics.observers.append(self._update)
 
     def drop(self) -> None:
         """Let the held block slip out of the fingers."""
