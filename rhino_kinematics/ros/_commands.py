@@ -8,7 +8,7 @@ from trajectory_msgs.msg import JointTrajectory
 from rhino_kinematics.kinematics._arrays import Array
 from rhino_kinematics.motion._trajectory import Trajectory
 from rhino_kinematics.ros._arm_state import ArmState
-from rhino_kinematics.ros._graph import TRAJECTORY_TOPIC
+from rhino_kinematics.ros._graph import PERISHABLE, TRAJECTORY_TOPIC
 from rhino_kinematics.ros._node import ConfiguredNode
 from rhino_kinematics.ros._trajectories import trajectory_message
 
@@ -22,7 +22,7 @@ class Commands:
 
     def __init__(self, node: ConfiguredNode, state: ArmState) -> None:
         self._node, self._state = node, state
-        self._publisher = node.create_publisher(JointTrajectory, TRAJECTORY_TOPIC, 1)
+        self._publisher = node.create_publisher(JointTrajectory, TRAJECTORY_TOPIC, PERISHABLE)
         self._last: Trajectory | None = None
         self._sent_at = 0.0
 
