@@ -38,7 +38,7 @@ class Executor:
         """Joint positions for the controller's counts."""
         joints = self._settings.transmission.joints(counts - self.zero)
         joints[GRIPPER_MOTOR] = min(
-            max(joints[GRIPPER_MOTOR], 0), self._settings.transmission.gripper_opening
+            max(0.0, joints[GRIPPER_MOTOR]), self._settings.transmission.gripper_opening
         )
         return joints
 
