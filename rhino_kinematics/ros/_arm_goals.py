@@ -1,5 +1,10 @@
-"""Blocking calls of the driver's two actions. However a call is left, its goal does not go on."""
+"""Blocking calls of the driver's two actions. However a call is left, its goal does not go on.
 
+The actions' services are called directly. rclpy's `ActionClient` is not safe beside a spinning thread: it
+drops an answer that comes before it has noted the request, and the arm would then move unwatched.
+"""
+
+import contextlib
 import math
 import uuid
 from collections.abc import Callable
@@ -9,7 +14,6 @@ from typing import Any
 from action_msgs.msg import GoalInfo, GoalStatus
 from action_msgs.srv import CancelGoal
 from control_msgs.action import FollowJointTrajectory, GripperCommand
-from rclpy.action import ActionClient
 from rclpy.task import Future
 from trajectory_msgs.msg import JointTrajectory
 from unique_identifier_msgs.msg import UUID
@@ -19,6 +23,9 @@ from rhino_kinematics.ros._connection import DISCOVERY_TIME, Connection, NoAnswe
 from rhino_kinematics.ros._graph import GRIPPER_ACTION, TRAJECTORY_ACTION
 from rhino_kinematics.ros._interrupts import revived
 
+_OVERTAKING_TIME = 2.0  # s
+_ACTIONS = {TRAJECTORY_ACTION: FollowJointTrajectory, GRIPPER_ACTION: GripperCommand}
+
 
 @dataclass(frozen=True)
 class _Goal:
@@ -27,17 +34,23 @@ class _Goal:
     accepted: Future
 
 
+class _Services:
+    def __init__(self, connection: Connection, action: str) -> None:
+        kinds, create = _ACTIONS[action].Impl, connection.node.create_client
+        self.send = create(kinds.SendGoalService, f"{action}/_action/send_goal")
+        self.result = create(kinds.GetResultService, f"{action}/_action/get_result")
+        self.cancel = create(CancelGoal, f"{action}/_action/cancel_goal")
+
+    def ready(self) -> bool:
+        return all(client.service_is_ready() for client in (self.send, self.result, self.cancel))
+
+
 class Goals:
     """One goal at a time."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection, self._running = connection, list[_Goal]()
-        self._clients = {
-            name: ActionClient(connection.node, kind, name)
-            for kind, name in ((FollowJointTrajectory, TRAJECTORY_ACTION), (GripperCommand, GRIPPER_ACTION))
-        }
-        # Made now, so that no discovery delays a stop.
-        self._cancellers = {name: self._canceller(connection, name) for name in self._clients}
+        self._services = {action: _Services(connection, action) for action in _ACTIONS}
 
     def follow(self, trajectory: JointTrajectory, watch: Callable[[], None]) -> None:
         """Return on measured arrival. `watch` is called meanwhile, and may raise to stop the arm."""
@@ -57,33 +70,31 @@ class Goals:
         for goal in list(self._running):
             with revived(self._connection) as connection:
                 if connection is self._connection:
-                    client = self._cancellers[goal.action]
+                    services = self._services[goal.action]
                     # A cancel that overtook its goal would stop nothing.
-                    connection.result(goal.accepted, DISCOVERY_TIME, f"an answer from {goal.action}")
+                    with contextlib.suppress(NoAnswer):
+                        connection.result(goal.accepted, _OVERTAKING_TIME, "")
                 else:
-                    client = self._canceller(connection, goal.action)
-                    connection.wait_for(client.service_is_ready, DISCOVERY_TIME, goal.action)
-                request = CancelGoal.Request(goal_info=GoalInfo(goal_id=goal.identifier))
-                connection.result(client.call_async(request), DISCOVERY_TIME, "the driver to stop the arm")
-
-    @staticmethod
-    def _canceller(connection: Connection, action: str) -> Any:
-        return connection.node.create_client(CancelGoal, f"{action}/_action/cancel_goal")
+                    services = _Services(connection, goal.action)
+                    connection.wait_for(services.ready, DISCOVERY_TIME, goal.action)
+                if services.cancel.service_is_ready():
+                    answer = services.cancel.call_async(
+                        CancelGoal.Request(goal_info=GoalInfo(goal_id=goal.identifier))
+                    )
+                    connection.result(answer, DISCOVERY_TIME, "the driver to stop the arm")
 
     def _run(self, action: str, request: Any, watch: Callable[[], None]) -> Any:
-        client, connection = self._clients[action], self._connection
-        connection.wait_for(
-            client.server_is_ready, DISCOVERY_TIME, f"the action {action}: is a driver running?"
-        )
+        services, connection = self._services[action], self._connection
+        connection.wait_for(services.ready, DISCOVERY_TIME, f"the action {action}: is a driver running?")
         watch()
         identifier = UUID(uuid=list(uuid.uuid4().bytes))
-        goal = _Goal(action, identifier, client.send_goal_async(request, goal_uuid=identifier))
+        sending = services.send.srv_type.Request(goal_id=identifier, goal=request)
+        goal = _Goal(action, identifier, services.send.call_async(sending))
         try:
             self._running.append(goal)
-            handle = connection.result(goal.accepted, DISCOVERY_TIME, f"an answer from {action}")
-            if not handle.accepted:
+            if not connection.result(goal.accepted, DISCOVERY_TIME, f"an answer from {action}").accepted:
                 raise RhinoError(f"{action} rejected the goal")
-            result = handle.get_result_async()
+            result = services.result.call_async(services.result.srv_type.Request(goal_id=identifier))
 
             def ended() -> bool:
                 if result.done():
@@ -92,15 +103,13 @@ class Goals:
                     raise RhinoError(
                         "the move was stopped, because ROS was shut down or the Arm disconnected"
                     )
-                if not client.server_is_ready():
+                if not services.ready():
                     raise NoAnswer(f"the server of {action} went away in mid-move")
                 watch()
                 return False
 
             connection.wait_for(ended, math.inf, "")
             return result.result()
-        except NoAnswer:
-            raise
         except BaseException:
             self.cancel()
             raise
