@@ -1,6 +1,7 @@
 """Joins the browser's view to the ROS graph, and waits for nodes that are not there yet."""
 
 import contextlib
+import time
 from collections.abc import Callable
 from types import TracebackType
 
@@ -41,6 +42,7 @@ class View:
         self._namespace, self._urdf = namespace, ""
         self._state = self._news = self._refusal = ""
         self._arm: _ViewedArm | None = None
+        self._panel: Panel | None = None
         with contextlib.ExitStack() as cleanup:
             self._connection = connection = cleanup.enter_context(Connection("rhino_view", namespace))
             self._stopper = connection.node.create_client(Trigger, f"{DRIVER_NODE}/stop")
@@ -60,8 +62,9 @@ class View:
 
     def run(self, ended: Callable[[float], bool]) -> None:
         """Keep the page up to date. `ended` waits up to so many seconds for the wish to end."""
-        where = self._connection.node.get_namespace()
-        self._news = f"Waiting for the nodes in the namespace {where}"
+        self._news = waiting = (
+            f"Waiting for the nodes in the namespace {self._connection.node.get_namespace()}"
+        )
         while not ended(_FRAME_PERIOD):
             self._show_bar()
             if self._urdf and self._present("robot_description"):
@@ -73,18 +76,18 @@ class View:
                     self._report(str(problem), True)
                     ended(1.0)
                 finally:
-                    self._arm = None
+                    self._arm = self._panel = None
                     self.site.server.scene.reset()
                     self.site.server.gui.reset()
                     set_stage(self.site.server)
-                self._news = f"Waiting for the nodes in the namespace {where}"
+                self._news = waiting
 
     def _show(self, arm: _ViewedArm, ended: Callable[[float], bool]) -> None:
         """Until the end, or until the kinematics node goes: the next one may have other settings."""
         server, urdf, self._news = self.site.server, self._urdf, ""
         description = read_description(urdf, arm.link.settings["tf_prefix"])
         world = World(server.scene, description, arm.planner.envelope)
-        panel = Panel(server, description, arm.planner, arm, self._report)
+        self._panel = panel = Panel(server, description, arm.planner, arm, self._report)
         try:
             while urdf is self._urdf and self._present("robot_description") and not ended(_FRAME_PERIOD):
                 snapshot = arm.feed.snapshot(self._driver_state(), arm.link.scene)
@@ -93,10 +96,20 @@ class View:
                     panel.show(snapshot)
                 self._show_bar(snapshot.measured)
         finally:
-            if panel.running == "Home":
-                self._stop()  # a move ends with its client, but homing would go on
+            if panel.running:
+                self._stop()
 
     def _stop(self) -> None:
+        panel, pressed_at = self._panel, time.monotonic()
+        if panel:
+            panel.stopped_at = pressed_at
+        self._call_stop()
+        # A call to home that was still on its way would undo the stop.
+        while panel and panel.running == "Home" and time.monotonic() < pressed_at + _STOP_PATIENCE:
+            time.sleep(_FRAME_PERIOD)
+            self._call_stop()
+
+    def _call_stop(self) -> None:
         connection, stopper = self._connection, self._stopper
         if not stopper.service_is_ready() and (arm := self._arm):
             arm.link.goals.cancel()  # all that can be done with another's driver

@@ -25,8 +25,7 @@ def require_ros() -> None:
     """Build the message packages where ROS comes from wheels; elsewhere say what is missing."""
     if find_spec("rclpy") is None:
         raise RhinoError(
-            "this needs ROS 2: source a ROS installation or, on Linux x86-64, use ./run or "
-            + how_to_install("standalone")
+            f"this needs ROS 2: source a ROS installation or, on Linux x86-64, {how_to_install('standalone')}"
         )
     if find_spec("ros_wheels_bootstrapper") is not None:
         from rhino_kinematics.standalone._interfaces import ensure_interfaces

@@ -1,6 +1,7 @@
 """The side panel: keeps the preview, and turns a press of a button into a command."""
 
 import threading
+import time
 from collections.abc import Callable
 from queue import SimpleQueue
 
@@ -17,6 +18,7 @@ from rhino_kinematics.view._preview import Aim, Branch, branches_at, branches_wi
 from rhino_kinematics.view._snapshot import Motors, Snapshot
 
 _UPRIGHT = np.array([0, -np.pi / 2, np.pi / 2, 0, 0, 0])
+_OVERTAKING = 1.0  # s by which Stop, which has a way of its own, may get ahead of an earlier press
 
 
 class Panel:
@@ -38,6 +40,8 @@ class Panel:
         self._stale, self._ready, self._positions = False, False, _UPRIGHT
         self.running = ""
         """The name of the command that is under way, if any."""
+        self.stopped_at = -np.inf
+        """When Stop was last pressed, on the monotonic clock."""
 
         self._move = self._button(gui.add_button("Move", color="green"), self._go)
         self._forget = self._button(gui.add_button("Clear preview", color="gray"), lambda: self._try(None))
@@ -47,7 +51,7 @@ class Panel:
         self._fingers.on_click(self._grip)
         self._home = self._button(
             gui.add_button("Home", hint="Finds the switches, blind to obstacles, and opens the gripper"),
-            lambda: self._run("Home", motors.home),
+            self._go_home,
         )
         self._resume = self._button(
             gui.add_button("Resume", color="orange", order=-1, hint="Accept moves again"),
@@ -123,6 +127,13 @@ class Panel:
             self._soon(lambda: self._try(None if self._tried is tried else self._tried))
 
         self._run_if_ready("Move", move)
+
+    def _go_home(self) -> None:
+        # A stopped driver refuses a move, but not this.
+        if time.monotonic() < self.stopped_at + _OVERTAKING:
+            self._report("Home: Stop was pressed a moment ago", True)
+        else:
+            self._run("Home", self._motors.home)
 
     def _run_if_ready(self, name: str, command: Callable[[], object]) -> None:
         # Left to wait for the end of homing, a command would move the arm long after the press.

@@ -8,6 +8,7 @@ import re
 import signal
 import socket
 import threading
+import time
 import urllib.request
 from pathlib import Path
 
@@ -177,6 +178,25 @@ def test_an_illegal_target_cannot_be_sent_and_names_from_topics_stay_text(stack,
     expect(button(page, "Move")).to_be_disabled()
 
 
+def test_the_fingers_close_and_open(stack, view, page):
+    for name, gap in (("Close", 0.0), ("Open", 0.0317)):
+        button(page, name).click()
+        expect(page.locator("#rhino-news")).to_have_text(f"{name}: done")
+        assert stack.next(stack.truths).position[5] == at(gap)
+
+
+def test_ending_the_view_stops_its_move(stack):
+    stack.wait_for_state("ready")
+    with view_of(stack, "left") as view:
+        panel = stack.wait(lambda: view._panel)
+        stack.wait(lambda: panel._ready)
+        start = stack.truth()
+        panel._soon(lambda: (panel._try(np.array([-2.8, *start[1:]])), panel._go()))
+        stack.wait(lambda: stack.truths[-1].position[0] < start[0] - 0.02)
+    stack.wait_for_state("stopped")
+    assert stack.truth()[0] > -2.7 and stack.trigger("resume").success
+
+
 def test_stop_halts_a_move_and_homing(stack, view, page):
     set_waist(page, 165)
     start = stack.truth()[0]
@@ -190,12 +210,30 @@ def test_stop_halts_a_move_and_homing(stack, view, page):
     button(page, "Resume").click()
     expect(page.locator("#rhino-state")).to_have_text("ready")
 
+    stack.wait(lambda: time.monotonic() > view._panel.stopped_at + 1)
     button(page, "Home").click()
     stack.wait_for_state("homing")
     page.keyboard.press("Escape")
     expect(page.locator("#rhino-refusal")).to_contain_text("Home: ")
     assert stack.states[-1].data in ("stopped", "not_homed")
     expect(page.locator("#rhino-alarm")).to_be_empty()
+
+
+def test_a_stop_that_overtakes_home_still_holds(stack, view, monkeypatch):
+    panel, home = stack.wait(lambda: view._panel), view._arm.home
+    stack.wait(lambda: not panel.running and time.monotonic() > panel.stopped_at + 1)
+    stopped, call_stop = threading.Event(), view._call_stop
+    monkeypatch.setattr("rhino_kinematics.ros._view._STOP_PATIENCE", 60)
+    monkeypatch.setattr(view, "_call_stop", lambda: (call_stop(), stopped.set()))
+    monkeypatch.setattr(view._arm, "home", lambda: (stopped.wait(), home()))
+    view._refusal = ""
+    panel._go_home()
+    view._stop()
+    assert not panel.running and view._refusal.startswith("Home: ")
+
+    monkeypatch.setattr("rhino_kinematics.view._panel._OVERTAKING", 600)
+    panel._go_home()
+    assert not panel.running and view._refusal == "Home: Stop was pressed a moment ago"
 
 
 def test_stop_is_on_top_in_any_window(page):
