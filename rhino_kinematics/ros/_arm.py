@@ -75,7 +75,9 @@ class Arm:
         try:
             self._link.goals.cancel()
         finally:
-            self._connection.close()
+            # After Ctrl-C, a thread of rclpy's may be shutting the same context down at this moment.
+            with contextlib.suppress(RuntimeError):
+                self._connection.close()
 
     @property
     def model(self) -> XR3:
