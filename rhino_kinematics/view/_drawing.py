@@ -21,7 +21,7 @@ def place(node: viser.SceneNodeHandle, pose: Array) -> None:
     node.position, node.wxyz = pose[:3, 3], mat2quat(pose[:3, :3])
 
 
-def add_shape(scene: viser.SceneApi, path: str, shape: Shape, colour: Colour, opacity: float | None) -> Any:
+def _add_shape(scene: viser.SceneApi, path: str, shape: Shape, colour: Colour, opacity: float | None) -> Any:
     """An `opacity` of None is solid, and only that casts a shadow."""
     size = np.maximum(shape.size, _THINNEST)
     looks: dict[str, Any] = {"color": colour, "opacity": opacity, "cast_shadow": opacity is None}
@@ -56,7 +56,7 @@ class Shapes:
                 if before[index].pose is not shape.pose:
                     place(node, shape.pose)
             else:
-                node = add_shape(self._scene, f"{self._path}/{index}", shape, colour, self._opacity)
+                node = _add_shape(self._scene, f"{self._path}/{index}", shape, colour, self._opacity)
                 node.scale = 1.0 if self._opacity is None else 1 + 2 * _SKIN / shape.size.max()
             self._drawn.append(_Drawn(looks, shape.pose, node))
         for *_, node in before[len(shapes) :]:
@@ -75,7 +75,7 @@ class Robot:
         self._parts = []
         for index, (shape, colour) in enumerate(visuals):
             part = f"{self._links[shape.name].name}/{index}"
-            self._parts.append((add_shape(scene, part, shape, colour, 0.3 if ghost else None), colour))
+            self._parts.append((_add_shape(scene, part, shape, colour, 0.3 if ghost else None), colour))
         self._positions = np.full(6, np.nan)
 
     def pose(self, positions: Array) -> None:

@@ -37,7 +37,7 @@ class Ghosts:
                 robot.root.visible = False
         rows = "".join(map(_row, branches)) or _HINT
         # The height is fixed so that the sliders below do not move under the pointer.
-        style = "height:11.6em;overflow-y:auto;padding:0 .9em;font-size:12px;line-height:1.35"
+        style = "height:13em;overflow-y:auto;padding:0 .9em;font-size:12px;line-height:1.35"
         self._list.content = f'<div id="rhino-branches" style="{style}">{rows}</div>'
 
 

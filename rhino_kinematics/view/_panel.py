@@ -45,6 +45,10 @@ class Panel:
 
         self._move = self._button(gui.add_button("Move", color="green"), self._go)
         self._forget = self._button(gui.add_button("Clear preview", color="gray"), lambda: self._try(None))
+        self._resume = self._button(
+            gui.add_button("Resume", color="orange", hint="Accept moves again"),
+            lambda: self._run("Resume", motors.resume),
+        )
         self._ghosts = Ghosts(server, description)
         self._handles = Handles(server, planner.envelope.arm, lambda new: self._soon(lambda: self._try(new)))
         self._fingers = gui.add_button_group("Gripper", ("Open", "Close"))
@@ -52,10 +56,6 @@ class Panel:
         self._home = self._button(
             gui.add_button("Home", hint="Finds the switches, blind to obstacles, and opens the gripper"),
             self._go_home,
-        )
-        self._resume = self._button(
-            gui.add_button("Resume", color="orange", order=-1, hint="Accept moves again"),
-            lambda: self._run("Resume", motors.resume),
         )
         self.dh_frames = gui.add_checkbox("DH frames", False, hint="x is red, y green and z blue")
         self._illegal = gui.add_checkbox("Illegal ghosts", True)

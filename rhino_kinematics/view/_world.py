@@ -3,11 +3,11 @@
 import numpy as np
 import viser
 
-from rhino_kinematics.kinematics._poses import Array, pose_from_rpy
+from rhino_kinematics.kinematics._poses import Array
 from rhino_kinematics.motion._envelope import Envelope
 from rhino_kinematics.motion._scene import Shape
 from rhino_kinematics.view._description import Colour, Description
-from rhino_kinematics.view._drawing import Robot, Shapes, add_shape, place
+from rhino_kinematics.view._drawing import Robot, Shapes, place
 from rhino_kinematics.view._snapshot import Camera, Snapshot
 
 _TABLE, _OBSTACLE, _HELD = (186, 166, 136), (92, 132, 196), (70, 200, 110)
@@ -107,8 +107,8 @@ def _block_colour(index: int, block: Shape) -> Colour:
 def _add_table(scene: viser.SceneApi, height: float) -> None:
     width, depth, thickness = _TABLE_SIZE
     # Just under the grid, which would flicker in the same plane.
-    centre = pose_from_rpy((0, 0, height - thickness / 2 - 0.001), (0, 0, 0))
-    add_shape(scene, "/table", Shape("table", "box", np.array(_TABLE_SIZE), centre), _TABLE, None)
+    centre = (0, 0, height - thickness / 2 - 0.001)
+    scene.add_box("/table", _TABLE, _TABLE_SIZE, position=centre, cast_shadow=False)
     line = (170, 146, 112)
     scene.add_grid(
         "/grid",
