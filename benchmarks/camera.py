@@ -119,23 +119,20 @@ def run_scene(seed):
         return "the detector missed a block or invented one", [], []
     for errand in errands:
         arm.port.add([Shape(errand.name, "box", CUBE, pose_from_rpy(errand.centre, (0, 0, errand.yaw)))])
+    fault = None
     try:
         for errand in errands:
             judge.expect(errand.name)
             arm.pick(errand.centre, errand.yaw)
             arm.place(errand.release)
     except RhinoError as problem:
-        return str(problem), judge.grasp_errors, []
+        fault = str(problem)
+    if judge.contacts or blocks.knocks:
+        fault = "a collision"
     misses = [math.dist(blocks.shapes[errand.name].pose[:3, 3], errand.destination) for errand in errands]
-    collided = judge.contacts or blocks.knocks
-    fault = (
-        "a collision"
-        if collided
-        else "a block is out of place"
-        if max(misses) > ALLOWED_MISPLACEMENT
-        else None
-    )
-    return fault, judge.grasp_errors, misses
+    if not fault and max(misses) > ALLOWED_MISPLACEMENT:
+        fault = "a block is out of place"
+    return fault, judge.grasp_errors, [] if fault else misses
 
 
 def spread(lengths):
