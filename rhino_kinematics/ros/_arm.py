@@ -75,9 +75,7 @@ class Arm:
         try:
             self._link.goals.cancel()
         finally:
-            # After Ctrl-C, a thread of rclpy's may be shutting the same context down at this moment.
-            with contextlib.suppress(RuntimeError):
-                self._connection.close()
+            self._connection.close()
 
     @property
     def model(self) -> XR3:
@@ -95,6 +93,11 @@ class Arm:
     def gap(self) -> float:
         """The measured gap between the fingers."""
         return float(self._live().port.joints()[5])
+
+    def locate(self, frame: str, *, timeout: float = 2.0) -> Array:
+        """The 4x4 pose of a tf frame, such as a marker's. Waits up to `timeout` seconds for it."""
+        self._live()
+        return self._link.locate(frame, as_number(timeout, "timeout"))
 
     def home(self) -> None:
         """Find the home switches. The search does not know of obstacles, and opens the gripper."""

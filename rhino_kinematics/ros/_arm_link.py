@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject, CollisionObject
+from moveit_msgs.srv import GetPositionFK
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 from sensor_msgs.msg import JointState
-from std_msgs.msg import String
+from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
 from rhino_kinematics._errors import InvalidInput, RhinoError, quoted
 from rhino_kinematics.hardware._status import WHY_NOT_READY, State
 from rhino_kinematics.kinematics import JOINT_NAMES
 from rhino_kinematics.kinematics._arrays import Array
-from rhino_kinematics.motion._links import ALL_JOINTS, GRIPPER, TOOL_LINK
+from rhino_kinematics.kinematics._poses import invert
+from rhino_kinematics.motion._links import ALL_JOINTS, BASE_LINK, GRIPPER, TOOL_LINK
 from rhino_kinematics.motion._port import Obstructed, Obstruction
 from rhino_kinematics.motion._scene import Scene, Shape
 from rhino_kinematics.motion._trajectory import Trajectory
@@ -25,13 +27,14 @@ from rhino_kinematics.ros._collision_objects import ATTACHED_TOPIC, OBJECT_TOPIC
 from rhino_kinematics.ros._connection import DISCOVERY_TIME, Connection, NoAnswer
 from rhino_kinematics.ros._graph import DRIVER_STATE_TOPIC, LATCHED, RECENT
 from rhino_kinematics.ros._markers import SCENE_TOPIC, scene_from_message
-from rhino_kinematics.ros._messages import JointNames
+from rhino_kinematics.ros._messages import JointNames, pose_from_message
 from rhino_kinematics.ros._trajectories import trajectory_message
 from rhino_kinematics.settings._parameters import KINEMATICS_NODE, NODE_PARAMETERS
 
 HOMING_TIME = 600.0  # s
 _STALE_AFTER = 1.0  # s
 _STATE_GRACE = 2.0  # s; a driver that has just started passes through other states on its way to homing
+_LOOK_AGAIN = 0.1  # s
 _REASONS = {state.value: reason for state, reason in WHY_NOT_READY.items()}
 
 
@@ -98,6 +101,18 @@ class ArmLink:
         self._connection.wait_for(measured, HOMING_TIME, "the homing to end")
         positions = self._positions
         return np.array([positions[joint] for joint in ALL_JOINTS])
+
+    def locate(self, frame: str, timeout: float) -> Array:
+        """The kinematics node already listens to tf, so ask it where the base is in `frame`."""
+        if not isinstance(frame, str):
+            raise InvalidInput(f"frame must be a name, not {quoted(frame)}")
+        request = GetPositionFK.Request(header=Header(frame_id=frame), fk_link_names=[BASE_LINK])
+        deadline = time.monotonic() + timeout
+        while not (answer := self._connection.call(GetPositionFK, "compute_fk", request)).pose_stamped:
+            if time.monotonic() >= deadline:
+                raise RhinoError(f"cannot locate {quoted(frame)}: {answer.error_code.message}")
+            time.sleep(_LOOK_AGAIN)
+        return invert(pose_from_message(answer.pose_stamped[0].pose))
 
     def follow(self, trajectory: Trajectory, obstruction: Obstruction) -> None:
         def watch() -> None:

@@ -1,5 +1,6 @@
 """A program's way into the ROS graph, with blocking calls."""
 
+import contextlib
 import os
 import threading
 import time
@@ -43,6 +44,7 @@ class Connection:
         except Exception as error:
             self._context.shutdown()
             raise InvalidInput(f"cannot join the namespace {quoted(namespace)}: {error}") from None
+        self._clients: dict[str, Any] = {}
         self._news = threading.Condition()
         self._spinner = Spinner(self.node)
 
@@ -55,9 +57,11 @@ class Connection:
     def close(self) -> None:
         """Leave the graph. Calling it again does nothing."""
         if self._context.ok():
-            self._spinner.close()
-            self.node.destroy_node()
-            self._context.shutdown()
+            # After Ctrl-C, the handler of a program's own `rclpy.init` may be shutting it down as well.
+            with contextlib.suppress(RuntimeError):
+                self._spinner.close()
+                self.node.destroy_node()
+                self._context.shutdown()
 
     def subscribe(
         self, kind: type, topic: str, callback: Callable[[Any], object], qos: QoSProfile | int
@@ -89,21 +93,20 @@ class Connection:
 
     def call(self, kind: type, service: str, request: Any, timeout: float = DISCOVERY_TIME) -> Any:
         """Call a service, and give up if its server leaves the graph meanwhile."""
-        client = self.node.create_client(kind, service)
+        # Kept, since a new client's first answer can be lost while the server is still discovering it.
+        if (client := self._clients.get(service)) is None:
+            client = self._clients[service] = self.node.create_client(kind, service)
         name = self.node.resolve_service_name(service)
-        try:
-            where = f"the service {name}: are the nodes running, in this namespace and ROS domain?"
-            self.wait_for(client.service_is_ready, DISCOVERY_TIME, where)
-            future = client.call_async(request)
-            future.add_done_callback(self._wake)
-            self.wait_for(
-                lambda: future.done() or not client.service_is_ready(), timeout, f"an answer from {name}"
-            )
-            if not future.done():
-                raise NoAnswer(f"the server of {name} went away without answering")
-            return future.result()
-        finally:
-            self.node.destroy_client(client)
+        where = f"the service {name}: are the nodes running, in this namespace and ROS domain?"
+        self.wait_for(client.service_is_ready, DISCOVERY_TIME, where)
+        future = client.call_async(request)
+        future.add_done_callback(self._wake)
+        self.wait_for(
+            lambda: future.done() or not client.service_is_ready(), timeout, f"an answer from {name}"
+        )
+        if not future.done():
+            raise NoAnswer(f"the server of {name} went away without answering")
+        return future.result()
 
     def trigger(self, service: str, timeout: float = DISCOVERY_TIME) -> str:
         """Call a Trigger service. Returns its message, or raises that as a RhinoError."""

@@ -10,7 +10,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
 from rhino_kinematics._errors import InvalidInput, quoted, unknown_name
-from rhino_kinematics.kinematics._poses import Array, pose_from_xyzw, xyzw_from_pose
+from rhino_kinematics.kinematics._poses import Array, pose_from_xyzw
 from rhino_kinematics.motion._links import ALL_JOINTS
 
 
@@ -54,8 +54,18 @@ def transform_message(parent: str, child: str, parent_from_child: Array, stamp: 
 
 
 def _quaternion(pose: Array) -> Quaternion:
-    x, y, z, w = xyzw_from_pose(pose).tolist()
-    return Quaternion(x=x, y=y, z=z, w=w)
+    # transforms3d solves an eigenproblem for this, which would be half of a `compute_fk` call.
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = pose[:3, :3].tolist()
+    # Each row is the quaternion times one of its own parts; the largest part loses no digits.
+    rows = (
+        (1 + xx - yy - zz, xy + yx, xz + zx, zy - yz),
+        (xy + yx, 1 - xx + yy - zz, yz + zy, xz - zx),
+        (xz + zx, yz + zy, 1 - xx - yy + zz, yx - xy),
+        (zy - yz, xz - zx, yx - xy, 1 + xx + yy + zz),
+    )
+    x, y, z, w = rows[max(range(4), key=lambda part: rows[part][part])]
+    length = math.copysign(math.hypot(x, y, z, w), w)
+    return Quaternion(x=x / length, y=y / length, z=z / length, w=w / length)
 
 
 def diagnostic(level: bytes, name: str, message: str, values: Mapping[str, object]) -> DiagnosticStatus:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
@@ -25,6 +24,6 @@ def subscribe_newest(node: Node, kind: type, topic: str, callback: Callable[[Any
             callback(message)
 
     for index, reliability in enumerate((ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT)):
-        qos = QoSProfile(depth=1, reliability=reliability)
-        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
-        node.create_subscription(kind, topic, partial(deliver, index), qos, event_callbacks=quiet)
+        node.create_subscription(
+            kind, topic, partial(deliver, index), QoSProfile(depth=1, reliability=reliability)
+        )

@@ -12,6 +12,7 @@ from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.clock import Clock, ClockType
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.task import Future as RosFuture
@@ -44,6 +45,16 @@ class ConfiguredNode(Node):
         self._calls_waiting = self.create_guard_condition(self._run_calls)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._throttle = LogThrottle()
+
+    # rclpy would watch each endpoint for mismatched peers, and the executor would poll every such watch
+    # before every callback, which triples its cost. The peer's own log reports a mismatch.
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        options.setdefault("event_callbacks", PublisherEventCallbacks(use_default_callbacks=False))
+        return super().create_publisher(*arguments, **options)
+
+    def create_subscription(self, *arguments: Any, **options: Any) -> Any:
+        options.setdefault("event_callbacks", SubscriptionEventCallbacks(use_default_callbacks=False))
+        return super().create_subscription(*arguments, **options)
 
     def close(self) -> None:
         """Make the hardware safe and end the node's own threads. It needs no live ROS context."""

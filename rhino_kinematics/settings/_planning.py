@@ -75,7 +75,6 @@ PLANNING_PARAMETERS = (
         number(0.01, 60, "s"),
         "How long a way round obstacles is searched for (s)",
     ),
-    BLOCKS_PARAMETER,
 )
 
 

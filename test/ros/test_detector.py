@@ -1,6 +1,9 @@
 """The marker detector's node, and the calibration with a marker on the hand."""
 
 import math
+import re
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,11 +12,15 @@ from rclpy.qos import qos_profile_sensor_data
 from ros_harness import Driverless, Stack, matrix, target
 from sensor_msgs.msg import CameraInfo, Image
 from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
 
 from rhino_kinematics import XR3
 from rhino_kinematics.camera._lens import checked_lens
 from rhino_kinematics.camera._simulated_camera import Box, SimulatedCamera
+from rhino_kinematics.demo._overhead import LENS, table_picture
 from rhino_kinematics.kinematics._poses import invert, pose_from_rpy
+from rhino_kinematics.ros._markers import scene_from_message
+from rhino_kinematics.settings._demo import DEMO_ARGUMENTS
 from rhino_kinematics.settings._settings import Settings
 
 MATRIX, DISTORTION = [1200.0, 0.0, 320.0, 0.0, 1200.0, 240.0, 0.0, 0.0, 1.0], [-0.3, 0.1, 0.0, 0.0, 0.0]
@@ -107,3 +114,37 @@ def test_the_arm_calibrates_the_camera_with_a_marker_on_its_hand(tmp_path):
     found = Settings({"config_file": str(tmp_path / "camera.yaml")}).base_from_camera
     table = np.array([(x, y, 0, 1) for x in (0.15, 0.3, 0.45) for y in (-0.25, 0, 0.25)]).T
     assert math.sqrt(((found @ invert(camera) @ table - table) ** 2).sum(axis=0).mean()) < 0.0015
+
+
+def test_the_manuals_script_picks_a_block_that_the_detector_sees():
+    pytest.importorskip("cv2")
+    arguments = DEMO_ARGUMENTS | {
+        "namespace": "",
+        "tf_prefix": "",
+        "max_target_age": "20",
+        "follow_targets": "false",
+        "launch_detector": "true",
+    }
+    manual = (Path(__file__).parents[2] / "docs" / "camera.md").read_text(encoding="utf-8")
+    (script,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    settings = Settings({name: value for name, value in DEMO_ARGUMENTS.items() if name.startswith("camera")})
+    with Stack(*(f"{name}:={value}" for name, value in arguments.items())) as stack:
+        blocks = stack.record(MarkerArray, "rhino_emulator/blocks")
+        stack.wait_for_state("ready")
+        unseen = stack.start(sys.executable, "-c", script)
+        assert unseen.wait() == 1
+        assert "cannot locate 'marker_0': unknown frame" in unseen.output
+
+        shapes = scene_from_message(stack.next(blocks)).obstacles
+        camera = SimulatedCamera(LENS, settings.base_from_camera)
+        picture = table_picture(camera, XR3(), stack.truths[-1].position, shapes, [])
+        image = Image(
+            width=LENS.width, height=LENS.height, encoding="mono8", step=LENS.width, data=picture.tobytes()
+        )
+        info = CameraInfo(k=LENS.matrix.ravel(), d=LENS.distortion.tolist(), distortion_model="plumb_bob")
+        images, infos = stack.publisher(Image, "image_raw"), stack.publisher(CameraInfo, "camera_info")
+        stack.node.create_timer(0.5, lambda: infos.publish(info) or images.publish(image))
+        stack.wait(lambda: stack.statuses)
+        picking = stack.start(sys.executable, "-c", script)
+        assert picking.wait(120) == 0, picking.output
+        assert np.allclose(matrix(stack.next(blocks).markers[0].pose)[:3, 3], (0.3, -0.1, 0.012), atol=0.002)
