@@ -28,6 +28,7 @@ _FATAL_ERRORS = {16: "that the teach pendant has control", 30: "a memory fault",
 _TRAPEZOIDAL = 1
 _SLOWEST = 3  # percent; a slower move could be taken for a stuck one
 _STUCK_TIME = 0.14  # s for which a running move may stand still
+_EARLY = 0.02  # s by which a motor may be ahead of its schedule
 _SHORT = 2  # counts from its destination, beyond which a stuck motor is jammed
 _ATTEMPTS = 4
 
@@ -227,6 +228,10 @@ class Mark4(Controller):
 
     def _read_position(self, motor: int) -> None:
         before = self._odometer.positions[motor]
-        self._odometer.read(lambda: {motor: self._console.ask(f"PA,{MOTOR_LETTERS[motor]}")}, self._started)
+        # A position that is ahead of the schedule is asked for twice, since a damaged number could be.
+        way, furthest = self._started[motor] - before, list(self._started)
+        not_yet_due = FINENESS * self._rates[motor] * max(self._due_at - self._link.clock.now() - _EARLY, 0)
+        furthest[motor] -= round(math.copysign(min(not_yet_due, abs(way)), way))
+        self._odometer.read(lambda: {motor: self._console.ask(f"PA,{MOTOR_LETTERS[motor]}")}, furthest)
         if self._odometer.positions[motor] != before:
             self._turned_at[motor] = self._link.clock.now()

@@ -165,6 +165,27 @@ def test_a_damaged_command_takes_the_arm_nowhere_else(sent, arrives):
     assert np.degrees(abs(HOME + along * (FAR - HOME) - np.array(poses)[:, :5]).max()) < 0.5
 
 
+def test_a_damaged_position_that_lies_on_the_way_but_too_far_along_is_not_believed():
+    bench, _ = moving("mark4", seconds=0.3)
+    receive, lies = bench.device.receive, []
+
+    def lying(byte, now):
+        answer = receive(byte, now)
+        if (
+            bench.device.motors.is_busy(0)
+            and answer == b"%d\r" % bench.device.motors.position(0)
+            and not lies
+        ):
+            lies.append(int(answer) + 70)
+            return b"%d\r" % lies[0]
+        return answer
+
+    bench.run_until(lambda: not bench.device.motors.is_busy(0))
+    bench.device.receive = lying
+    bench.run_until(lambda: lies)
+    assert bench.belief[0] <= bench.truth[0] + ONE_COUNT
+
+
 def test_a_stop_that_is_lost_is_sent_again():
     bench, _ = moving("mark4", seconds=0.3)
     hits = replace_once(bench, b"MA\r", b"")
