@@ -1,6 +1,7 @@
 """Makes this process, and those that it starts, ready to use ROS."""
 
 import os
+import sys
 from collections.abc import MutableMapping
 from importlib.util import find_spec
 from pathlib import Path
@@ -42,7 +43,11 @@ def confine_to_loopback(environment: MutableMapping[str, str] = os.environ) -> N
     if "fast" in (environment.get("RMW_IMPLEMENTATION") or "fast"):
         # LOCALHOST alone would still listen on every interface.
         environment[_DISCOVERY_RANGE] = "SYSTEM_DEFAULT"
-        environment["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(_LOOPBACK_PROFILE)
+        # Fast DDS 3, from Kilted on, renames the variable, and warns that it will drop the old name.
+        renamed = (
+            environment.get("ROS_DISTRO", "") > "jazzy" or Path(sys.prefix, "lib/libfastdds.so").exists()
+        )
+        environment[f"{'FASTDDS' if renamed else 'FASTRTPS'}_DEFAULT_PROFILES_FILE"] = str(_LOOPBACK_PROFILE)
     else:
         environment[_DISCOVERY_RANGE] = "LOCALHOST"
 

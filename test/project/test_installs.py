@@ -13,6 +13,8 @@ from pathlib import Path
 
 import pytest
 
+from rhino_kinematics.standalone._runtime import confine_to_loopback
+
 ROOT = Path(__file__).parents[2]
 # Stands for Python and for everything in its environment, and notes what pip is asked for.
 PYTHON = """#!/bin/sh
@@ -95,3 +97,10 @@ def test_run_installs_each_list_when_it_is_first_needed(run, checkout):
 def test_a_failed_install_stops_run_and_is_tried_again(run):
     assert run("markers", broken="camera") == (1, ["runtime", "camera"])
     assert run("markers") == (0, ["camera", "plots"])
+
+
+@pytest.mark.parametrize("distribution", ["kilted", "rolling"])
+def test_newer_distributions_get_the_loopback_profile_under_its_new_name(distribution):
+    environment = {"ROS_DISTRO": distribution}
+    confine_to_loopback(environment)
+    assert Path(environment["FASTDDS_DEFAULT_PROFILES_FILE"]).is_file()
