@@ -93,6 +93,12 @@ def set_waist(page, degrees):
     expect(page.locator("#rhino-branches")).to_contain_text("Move goes here")
 
 
+def bar_at(address):
+    request = urllib.request.Request(f"{address}/bar", headers={"X-Rhino-View": "1"})
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
+        return json.load(answer)
+
+
 def at(point):
     return pytest.approx(point, abs=0.002)
 
@@ -268,7 +274,14 @@ def test_the_demo_waits_to_be_watched_and_outlasts_its_script(context):
         pids = children.read_text().split()
         (script,) = (pid for pid in pids if b"demo_node" in Path(f"/proc/{pid}/cmdline").read_bytes())
         os.kill(int(script), signal.SIGTERM)
-        request = urllib.request.Request(f"{address}/bar", headers={"X-Rhino-View": "1"})
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        graph.wait(lambda: json.load(direct.open(request))["state"] == "ready")
+        graph.wait(lambda: bar_at(address)["state"] == "ready")
         assert demo.stop() == 130 and "Traceback" not in demo.output
+
+
+def test_the_command_serves_with_no_nodes_and_ends_quietly():
+    with Graph() as graph:
+        command = graph.rhino("view", "--port", "0", "--namespace", "nobody")
+        command.wait_for_output("until Ctrl-C")
+        address = re.search(r"http://127\.0\.0\.1:\d+", command.output)[0]
+        graph.wait(lambda: bar_at(address)["news"] == "Waiting for the nodes in the namespace /nobody")
+        assert command.stop() == 0 and len(command.output.splitlines()) == 1
