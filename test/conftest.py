@@ -1,7 +1,10 @@
 """Keeps every test, and every process that one starts, on this checkout and on the loopback interface."""
 
+import gc
 import os
 from pathlib import Path
+
+import pytest
 
 from rhino_kinematics.standalone._runtime import confine_to_loopback
 
@@ -9,3 +12,10 @@ confine_to_loopback()
 _ROOT = str(Path(__file__).parents[1])
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [_ROOT, os.environ.get("PYTHONPATH")]))
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def short_collections():
+    """Some tests run an emulator in this process, and to a driver a long collection is a dead line."""
+    gc.collect()
+    gc.freeze()

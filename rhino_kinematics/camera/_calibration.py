@@ -22,7 +22,8 @@ _NARROWEST = 0.005  # m RMS from their best line; less leaves the turn about it 
 _SMALLEST_OUTLIER = 0.006  # m
 _OUTLIER_SIGMAS = 7
 _SCALE_DOUBT, _SCALE_REFUSAL = 0.02, 2.0
-_POOR_FIT = 0.005  # m RMS
+_POOR_FIT, _NO_FIT = 0.005, 0.03  # m RMS
+_BENEATH = 0.1  # m
 _TRIALS = 200
 
 _Rows = NDArray[np.intp]
@@ -58,8 +59,6 @@ class Calibration:
             found.append(_wrong_scale(self.scale))
         if self.rms > _POOR_FIT:
             found.append(f"the fit is poor: the arm would miss by about {self.rms * 1e3:.0f} mm")
-        if self.base_from_camera[2, 3] < 0:
-            found.append("the camera comes out below the arm's base: is one axis of its points reversed?")
         return found
 
 
@@ -96,12 +95,19 @@ def _calibrate(camera: Array, in_base: _InBase, fewest: int) -> Calibration:
     if not 1 / _SCALE_REFUSAL < scale < _SCALE_REFUSAL:
         raise BadCalibration(_wrong_scale(scale))
     mirrored = _rms(_stretched_residuals(camera * (1, 1, -1), base, rows)[rows])
-    if _rms(_stretched_residuals(camera, base, rows)[rows]) > max(5 * mirrored, _POOR_FIT):
+    misfit = _rms(_stretched_residuals(camera, base, rows)[rows])
+    base, offset = in_base(rows, False)
+    pose = _rigid_fit(camera[rows], base[rows])
+    # Points in one plane fit their mirror image too, as seen from beneath.
+    from_beneath = mirrored < 2 * misfit + 1e-6 and pose[2, 3] < base[:, 2].min() - _BENEATH
+    if from_beneath or misfit > max(5 * mirrored, _POOR_FIT):
         raise BadCalibration(
             "the points are a mirror image of each other: one axis is reversed, or two are swapped"
         )
-    base, offset = in_base(rows, False)
-    pose = _rigid_fit(camera[rows], base[rows])
+    if misfit > _NO_FIT:
+        raise BadCalibration(
+            f"no pose fits these points, which miss by {misfit * 1e3:.0f} mm RMS: are rows mixed up?"
+        )
     outliers = tuple(np.setdiff1d(every, rows).tolist())
     return Calibration(pose, _residuals(pose, camera, base), outliers, scale, offset)
 

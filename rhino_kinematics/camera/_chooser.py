@@ -9,6 +9,7 @@ from rhino_kinematics.kinematics._poses import Array
 
 MAX_POSES = 100
 _SAME_OBJECT = 0.03  # m
+_SILENCE = 3.0  # s with no array, after which the other objects are forgotten
 _MEMORY = 1.0  # s for which a choice that is out of sight is kept
 
 
@@ -26,6 +27,8 @@ class Chooser:
         `maybe_hidden` says that the arm is on its way to the choice or over it. Turning to another
         object then would uncover the first and cover the second, for ever.
         """
+        if now - self._heard_at > _SILENCE:
+            self._others = self._others[:0]
         streaming, self._heard_at = now - self._heard_at < STREAM_GAP, now
         index = self._recognise(points)
         if index is None:

@@ -17,6 +17,7 @@ DEFAULT_ANGLE_DEADBAND = math.radians(10)
 _QUORUM = 3  # poses that have to agree before they count
 _WINDOW = 0.4  # s over which the median is taken
 _SAMPLE_SPACING = 0.01  # s; the window needs no more
+_FLOOD_SPACING = 0.008  # s; no camera is quicker, so such poses come from a program and are all meant
 _COMMAND_SPACING = 0.095  # s
 _FOLLOWING_TIME = 0.5  # s after a correction in which the deadband is narrow
 _DROPOUT = 1.0  # s for which a steady marker may vanish and still be the same stream
@@ -45,13 +46,16 @@ class Steadier:
         self._poses_in_track = self._poses_off_track = 0
         self._heard_at = self._judged_at = self._corrected_at = -math.inf
         self._retry_at = math.inf
-        self._jumped = False
+        self._jumped = self._missing = False
+        self._spacing = 0.0
 
     def add(self, target: Target, now: float) -> Target | None:
         """Take a pose, and return the target to act on, if there is one."""
-        gap, self._heard_at = now - self._heard_at, now
+        gap, self._heard_at, self._missing = now - self._heard_at, now, False
+        self._spacing += 0.05 * (min(gap, 2 * _FLOOD_SPACING) - self._spacing)
         steady = self._poses_in_track >= _QUORUM
         if gap >= STREAM_GAP and not (steady and gap < _DROPOUT and not self._differs(target, 1)):
+            self._spacing = 2 * _FLOOD_SPACING
             self._restart([_Sample(now, target)])
             self._jumped, self._judged_at = False, now
             return self._pass(target)
@@ -67,22 +71,32 @@ class Steadier:
             return self._pass(replace(estimate, streamed=not jumped))
         return self._pass(estimate) if now >= self._retry_at else None
 
+    def miss(self, now: float) -> bool:
+        """Take a frame without a pose, which keeps a stream going. Says whether there was one."""
+        streaming, self._heard_at, self._missing = now - self._heard_at < STREAM_GAP, now, True
+        if not streaming:
+            self._restart([])
+        return streaming
+
     def finish(self) -> Target | None:
         """The stream has ended. Returns its newest pose if the arm is not yet on its way there.
 
         Raises:
             WildPose: That pose is the only one of its kind, as when something begins to cover the marker.
         """
-        if self.passed is None:
+        if self._missing or not (self._strays or self._track):
             return None
-        steady = self._poses_in_track >= _QUORUM
-        newest = (self._strays or self._track)[-1].target
-        if self._strays and steady and self._poses_off_track == 1:
-            raise WildPose(f"a stream ended on one stray pose, at {newest}; send it again if it is meant")
-        if self._strays or not steady or self._jumped or self._following(self._heard_at):
-            wanted = self._differs(newest, 0)
+        steady = self._poses_in_track >= _QUORUM and self._spacing > _FLOOD_SPACING
+        newest, last_two = (self._strays or self._track)[-1].target, list(self._track)[-2:]
+        if self._strays:
+            stray, wanted = steady and self._poses_off_track == 1, self._differs(newest, 0)
+        elif not steady or self._jumped or self._following(self._heard_at):
+            stray, wanted = False, self._differs(newest, 0)
         else:
-            wanted = all(self._differs(sample.target, 1) for sample in list(self._track)[-2:])
+            wanted = all(self._differs(sample.target, 1) for sample in last_two)
+            stray = not wanted and self._differs(newest, 1)
+        if stray:
+            raise WildPose(f"a stream ended on one stray pose, at {newest}; send it again if it is meant")
         if not wanted:
             return None
         continued = not self._strays and self._following(self._heard_at)
@@ -107,7 +121,7 @@ class Steadier:
 
     def _file(self, sample: _Sample) -> None:
         track = self._track
-        if self._continues(track[-1], sample):
+        if track and self._continues(track[-1], sample):
             if len(track) >= _QUORUM and sample.time - track[-2].time < _SAMPLE_SPACING:
                 track.pop()
             track.append(sample)
@@ -117,7 +131,8 @@ class Steadier:
             self._poses_in_track += 1
             return
         self._poses_off_track += 1
-        if self._strays and not self._continues(self._strays[-1], sample):
+        last = self._strays[-1] if self._strays else sample
+        if sample.time - last.time >= STREAM_GAP or not self._continues(last, sample):
             self._strays.clear()
         self._strays.append(sample)
         if len(self._strays) == _QUORUM:

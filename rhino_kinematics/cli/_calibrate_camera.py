@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from rhino_kinematics.cli._ros_options import add_client_options, prepare_ros
 from rhino_kinematics.cli._table import Column, add_table_options, open_table
 from rhino_kinematics.kinematics._poses import Array
 from rhino_kinematics.settings._camera import DEFAULT_CAMERA_FRAME
-from rhino_kinematics.settings._camera_file import NEW_FILE, camera_lines, with_camera
+from rhino_kinematics.settings._camera_file import camera_lines, with_camera, with_section
 from rhino_kinematics.settings._config_file import read_text
 from rhino_kinematics.settings._settings import Settings, read_value
 
@@ -79,12 +80,15 @@ class _Output:
         self._path, self._namespace = path, namespace
         if not path.parent.is_dir():
             raise InvalidInput(f"cannot write {path}: there is no such folder")
-        self._text = (read_text(str(path), "the output") if path.exists() else "").strip("\r\n") or NEW_FILE
+        text = read_text(str(path), "the output") if path.exists() else ""
         try:
-            with_camera(self._text, DEFAULT_CAMERA_FRAME, np.eye(4))
-            if "\ufffd" in self._text:
+            if "\ufffd" in text:
                 raise InvalidInput("it is not UTF-8")
-            self._before = self._settings(path) if self._text != NEW_FILE else Settings()
+            self._text = with_section(text, namespace)
+            with_camera(self._text, namespace, DEFAULT_CAMERA_FRAME, np.eye(4))
+            with tempfile.TemporaryDirectory() as folder:
+                Path(folder, path.name).write_text(self._text, encoding="utf-8")
+                self._before = self._settings(Path(folder, path.name))
         except InvalidInput as problem:
             raise InvalidInput(
                 f"cannot add the camera to {path}, so choose another --output: {problem}"
@@ -100,7 +104,7 @@ class _Output:
             if not rest_kept or written is None or not np.allclose(written, pose, atol=1e-5):
                 raise InvalidInput(f"{self._path} cannot be changed safely: paste the lines above into it")
 
-        write_atomically(self._path, with_camera(self._text, frame, pose), check)
+        write_atomically(self._path, with_camera(self._text, self._namespace, frame, pose), check)
 
     def _settings(self, path: Path) -> Settings:
         return Settings({"config_file": str(path)}, self._namespace)

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 from rhino_kinematics.cli._arm_options import degrees, figures
 from rhino_kinematics.kinematics import JOINT_NAMES, XR3, Solution, Unreachable
+from rhino_kinematics.kinematics._branches import BRANCH_NAMES
 from rhino_kinematics.kinematics._orientation import pointing_down, resolve_mode
 from rhino_kinematics.kinematics._poses import Array
 
-# Reaching back, the arm is upside down, so a positive bend puts the elbow low.
-_BRANCH_NAMES = ("facing, elbow up", "facing, elbow down", "back, elbow down", "back, elbow up")
 _WIDTH = 12
 
 
@@ -33,7 +32,7 @@ class Report:
         # A branch within the limits is still no solution if the orientation is what was refused.
         self.branches = [
             (name, angles, fault or self.refusal)
-            for name, (angles, fault) in zip(_BRANCH_NAMES, arm._solver.explain(shown, waist), strict=True)
+            for name, (angles, fault) in zip(BRANCH_NAMES, arm._solver.explain(shown, waist), strict=True)
         ]
 
     def as_json(self) -> str:

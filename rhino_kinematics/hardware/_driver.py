@@ -49,7 +49,7 @@ class Driver:
         self._stopped = False
         self._next_round = self._last_round = clock.now()
         self.status = Status(State.DISCONNECTED, self._link_problem)
-        self.rounds = 0
+        self.rounds = self.stops = 0
 
     @property
     def repeats(self) -> int:
@@ -63,6 +63,7 @@ class Driver:
 
     def stop(self) -> Future[str]:
         """Halt the motors and refuse every move until `resume` or `home`."""
+        self.stops += 1
         return self._answer(lambda _: self._stop(), urgent=True)
 
     def resume(self) -> Future[str]:
@@ -70,15 +71,29 @@ class Driver:
         return self._answer(lambda _: self._resume())
 
     def follow(
-        self, trajectory: Trajectory, *, delay: float = 0, tolerances: Tolerances | None = None
+        self,
+        trajectory: Trajectory,
+        *,
+        delay: float = 0,
+        tolerances: Tolerances | None = None,
+        stops: int | None = None,
     ) -> Future[Outcome]:
-        """Check `trajectory` on the calling thread and start it; a refusal is raised and changes nothing."""
+        """Check `trajectory` on the calling thread and start it; a refusal is raised and changes nothing.
+
+        `stops` is what the attribute of that name was when the command came. A later stop overrules it.
+        """
         status = self._require_ready(self.status)
         assert status.measurement is not None
         move = Move(
             trajectory, status.measurement.positions, self._settings, delay=delay, tolerances=tolerances
         )
-        self._start(lambda session: session.executor.follow(move), move.outcome)
+
+        def start(session: Session) -> None:
+            if stops not in (None, self.stops):
+                raise NotReady("stopped on request while it was being checked")
+            session.executor.follow(move)
+
+        self._start(start, move.outcome)
         return move.outcome
 
     def grip(self, gap: float) -> Future[Outcome]:
@@ -91,6 +106,7 @@ class Driver:
 
     def cancel(self, which: Future[Outcome] | None = None) -> None:
         """End one command, or else whatever trajectory or homing runs. Later commands are accepted."""
+        self.stops += which is None
         self._answer(lambda _: self._connected().cancel(which), urgent=True)
 
     def close(self) -> None:

@@ -20,6 +20,9 @@ SIDEWAYS = 1e-8
 TILT_SLACK = 1e-9
 """Radians of orientation that are put down to rounding."""
 
+# Reaching back, the arm is upside down, so a positive bend puts the elbow low.
+BRANCH_NAMES = ("facing, elbow up", "facing, elbow down", "back, elbow down", "back, elbow up")
+
 
 def _heading_near_axis(x: float, y: float, ax: float, ay: float, free_waist: float) -> tuple[float, float]:
     """Take the arm's plane from the approach vector if that misses the tip by no more than rounding."""

@@ -47,9 +47,14 @@ class ArmState:
         """Whether the measurement is recent enough to act on."""
         return time.monotonic() - self.measured_at <= _STALE_AFTER
 
+    @property
+    def driver_state(self) -> str:
+        """That of this package's driver; empty if the arm has another, or none."""
+        return self._driver_state if self._driver_state and self._driver.get_publisher_count() else ""
+
     def obstacle(self) -> str | None:
         """Why the arm cannot be commanded now, if it cannot."""
-        if self._driver_state in _REASONS and self._driver.get_publisher_count():
+        if self._driver_state in _REASONS and self.driver_state:
             return _REASONS[self._driver_state]
         if self.fresh:
             return None

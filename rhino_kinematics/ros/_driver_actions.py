@@ -15,7 +15,7 @@ from control_msgs.msg import JointTolerance
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.callback_groups import ReentrantCallbackGroup
-from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+from trajectory_msgs.msg import JointTrajectoryPoint
 
 from rhino_kinematics._errors import InvalidInput, RhinoError
 from rhino_kinematics.hardware._driver import Driver
@@ -23,11 +23,11 @@ from rhino_kinematics.hardware._move import Outcome, Result, Tolerances
 from rhino_kinematics.hardware._status import Measurement
 from rhino_kinematics.motion._links import ALL_JOINTS
 from rhino_kinematics.ros._graph import GRIPPER_ACTION, TRAJECTORY_ACTION
+from rhino_kinematics.ros._intake import Intake
 from rhino_kinematics.ros._messages import InvalidJoints, seconds
 from rhino_kinematics.ros._node import ConfiguredNode
-from rhino_kinematics.ros._trajectories import Expired, start_delay, trajectory_from_message
+from rhino_kinematics.ros._trajectories import Expired
 
-_GOAL_TOPIC = "rhino_driver/goal_trajectory"  # for viewers, since a goal shows on no other topic
 _FEEDBACK_PERIOD = 0.05  # s
 _KEEP_RESULTS = 60  # s
 _Codes = FollowJointTrajectory.Result
@@ -52,7 +52,7 @@ class _Action(ABC):
         )
 
     @abstractmethod
-    def _start(self, goal: Any) -> Future[Outcome]: ...
+    async def _start(self, goal: Any) -> Future[Outcome]: ...
 
     @abstractmethod
     def _feedback(self, goal: Any, measured: Measurement) -> Any: ...
@@ -64,7 +64,7 @@ class _Action(ABC):
         outcome, refusal = Outcome(Result.CANCELED, "canceled"), None
         try:
             if not handle.is_cancel_requested:
-                outcome = await self._await_end(handle, self._start(handle.request))
+                outcome = await self._await_end(handle, await self._start(handle.request))
         except RhinoError as problem:
             outcome, refusal = Outcome(Result.ABORTED, str(problem)), problem
         if outcome.result in (Result.REACHED, Result.STALLED):
@@ -81,6 +81,8 @@ class _Action(ABC):
         key = bytes(handle.goal_id.uuid)
         self._running[key] = handle, outcome
         self._feedback_timer.reset()
+        if handle.is_cancel_requested:  # while it was being checked
+            self._driver.cancel(outcome)
         try:
             return await self._node.result_of(outcome)
         finally:
@@ -102,14 +104,13 @@ class _Action(ABC):
 class TrajectoryAction(_Action):
     """`follow_joint_trajectory`. Only measured arrival gives the code SUCCESSFUL."""
 
-    def __init__(self, node: ConfiguredNode, driver: Driver) -> None:
+    def __init__(self, node: ConfiguredNode, driver: Driver, intake: Intake) -> None:
         super().__init__(node, driver, FollowJointTrajectory, TRAJECTORY_ACTION)
-        self._accepted = node.create_publisher(JointTrajectory, _GOAL_TOPIC, 1)
+        self._intake = intake
 
-    def _start(self, goal: FollowJointTrajectory.Goal) -> Future[Outcome]:
+    async def _start(self, goal: FollowJointTrajectory.Goal) -> Future[Outcome]:
         if goal.multi_dof_trajectory.points or goal.component_path_tolerance or goal.component_goal_tolerance:
             raise InvalidInput("the arm has no multi-DOF joints, so those parts of the goal must be empty")
-        trajectory = trajectory_from_message(goal.trajectory, self._node.joint_names)
         if (grace := seconds(goal.goal_time_tolerance)) < 0:
             raise InvalidInput("goal_time_tolerance is negative")
         tolerances = Tolerances(
@@ -117,11 +118,7 @@ class TrajectoryAction(_Action):
             goal=self._tolerances(goal.goal_tolerance, math.nan),
             time=grace or math.inf,
         )
-        delay = start_delay(goal.trajectory, self._node.now())
-        outcome = self._driver.follow(trajectory, delay=delay, tolerances=tolerances)
-        if self._accepted.get_subscription_count():
-            self._accepted.publish(goal.trajectory)
-        return outcome
+        return await self._intake.follow(goal.trajectory, tolerances)
 
     def _tolerances(self, given: Iterable[JointTolerance], default: float) -> Any:
         allowed = dict.fromkeys(ALL_JOINTS, default)
@@ -165,7 +162,7 @@ class GripperAction(_Action):
     def __init__(self, node: ConfiguredNode, driver: Driver) -> None:
         super().__init__(node, driver, GripperCommand, GRIPPER_ACTION)
 
-    def _start(self, goal: GripperCommand.Goal) -> Future[Outcome]:
+    async def _start(self, goal: GripperCommand.Goal) -> Future[Outcome]:
         return self._driver.grip(goal.command.position)
 
     def _feedback(self, goal: GripperCommand.Goal, measured: Measurement) -> Any:

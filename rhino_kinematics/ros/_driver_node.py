@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup, ReentrantCallbackGroup
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
@@ -24,10 +24,10 @@ from rhino_kinematics.hardware._status import State, Status
 from rhino_kinematics.hardware._trace import Trace
 from rhino_kinematics.ros._driver_actions import GripperAction, TrajectoryAction
 from rhino_kinematics.ros._graph import DRIVER_STATE_TOPIC, LATCHED, TRAJECTORY_TOPIC
+from rhino_kinematics.ros._intake import Intake
 from rhino_kinematics.ros._messages import diagnostic
 from rhino_kinematics.ros._mock_hardware import MockHardware
 from rhino_kinematics.ros._node import ConfiguredNode
-from rhino_kinematics.ros._trajectories import start_delay, trajectory_from_message
 from rhino_kinematics.settings._parameters import DRIVER_NODE
 
 _LEVELS = {
@@ -62,10 +62,14 @@ class DriverNode(ConfiguredNode):
         self._joint_states = self.create_publisher(JointState, "joint_states", 10)
         self._state = self.create_publisher(String, DRIVER_STATE_TOPIC, LATCHED)
         self._state.publish(String(data=self._shown.state.value))
-        self.create_subscription(JointTrajectory, TRAJECTORY_TOPIC, self._follow, 1)
+        self._intake = Intake(self, self._driver)
+        one_at_a_time = MutuallyExclusiveCallbackGroup()
+        self.create_subscription(
+            JointTrajectory, TRAJECTORY_TOPIC, self._follow, 1, callback_group=one_at_a_time
+        )
         for request in (self._driver.home, self._driver.stop, self._driver.resume):
             self._offer(request)
-        TrajectoryAction(self, self._driver)
+        TrajectoryAction(self, self._driver, self._intake)
         GripperAction(self, self._driver)
         self.every(1.0, self._diagnose)
 
@@ -139,14 +143,13 @@ class DriverNode(ConfiguredNode):
         name = f"{DRIVER_NODE}/{request.__name__}"
         self.create_service(Trigger, name, answer, callback_group=ReentrantCallbackGroup())
 
-    def _follow(self, message: JointTrajectory) -> None:
+    async def _follow(self, message: JointTrajectory) -> None:
         if not message.points:
             # ROS 2's own controller refuses this, and keeps going.
-            self._driver.cancel()
+            self._intake.halt(message)
             return
         try:
-            trajectory = trajectory_from_message(message, self.joint_names)
-            outcome = self._driver.follow(trajectory, delay=start_delay(message, self.now()))
+            outcome = await self._intake.follow(message)
         except RhinoError as problem:
             self._refusals, self._last_refusal = self._refusals + 1, str(problem)
             self.report(f"refused a trajectory: {problem}", problem=True)

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable
 
 import numpy as np
 from geometry_msgs.msg import PointStamped, PoseArray
@@ -12,24 +11,25 @@ from rhino_kinematics.camera._steadier import STREAM_GAP, Steadier, WildPose
 from rhino_kinematics.camera._target import Target, tool_goal
 from rhino_kinematics.kinematics._poses import Array
 from rhino_kinematics.ros._arm_state import ArmState
+from rhino_kinematics.ros._mover import Mover
 from rhino_kinematics.ros._node import ConfiguredNode
 from rhino_kinematics.ros._target_inputs import Sighting
 from rhino_kinematics.ros._target_status import TargetStatus
 
 _RETRY_PERIOD = 1.0  # s, for a streamed target that was refused
+_ONLY_OTHERS = "the array has only objects that were passed over for the one that the arm may be covering"
 _COVERED_WITHIN = 0.08  # m across the table from the fingertips
 
 
 class Follower:
-    """Hands targets to `move_to`, which says whether it took them."""
+    """A target that could not be carried out is tried again for as long as its stream lasts."""
 
-    def __init__(
-        self, node: ConfiguredNode, state: ArmState, status: TargetStatus, move_to: Callable[[Target], object]
-    ) -> None:
-        self._node, self._state, self._status, self._move_to = node, state, status, move_to
+    def __init__(self, node: ConfiguredNode, state: ArmState, status: TargetStatus, mover: Mover) -> None:
+        self._node, self._state, self._status, self._mover = node, state, status, mover
         self._chooser, self._steadier = Chooser(), Steadier()
         self._end_of_stream = node.every(STREAM_GAP, self._finish)
         self._end_of_stream.cancel()
+        mover.on_blocked.append(self._retry_later)
 
     def take(self, sighting: Sighting, base: str, base_from_frame: Array) -> None:
         """Act on a sighting, if there is anything new in it."""
@@ -38,6 +38,8 @@ class Follower:
         if sighting.kind is PoseArray:
             points = (base_from_frame @ np.array(sighting.poses))[:, :3, 3]
             if (index := self._chooser.choose(points, now, self._maybe_hiding_it())) is None:
+                if not self.miss():
+                    self._status.publish("refused", f"Refused the target: {_ONLY_OTHERS}")
                 return
             given = sighting.poses[index]
         pose, mode = base_from_frame @ given, "position_only"
@@ -51,8 +53,13 @@ class Follower:
         )
         self._act(steadier.add(Target(pose, mode, base, sighting.frame, given[:3, 3]), now))
         if self._state.obstacle():
-            steadier.retry(now + _RETRY_PERIOD)
+            self._retry_later()
         self._end_of_stream.reset()
+
+    def miss(self) -> bool:
+        """Note a frame in which the object was not seen, and say whether it is part of a stream."""
+        self._end_of_stream.reset()
+        return self._steadier.miss(time.monotonic())
 
     def _finish(self) -> None:
         self._end_of_stream.cancel()
@@ -66,8 +73,11 @@ class Follower:
             return
         if not self._node.settings["follow_targets"]:
             self._status.publish("refused", f"Refused the target at {target}: follow_targets is false")
-        elif self._move_to(target) is not False:
+        elif self._mover.move_to(target):
             return
+        self._retry_later()
+
+    def _retry_later(self) -> None:
         self._steadier.retry(time.monotonic() + _RETRY_PERIOD)
 
     def _maybe_hiding_it(self) -> bool:

@@ -7,6 +7,7 @@ TRAJECTORY_TOPIC = "joint_trajectory_controller/joint_trajectory"
 TRAJECTORY_ACTION = "joint_trajectory_controller/follow_joint_trajectory"
 GRIPPER_ACTION = "gripper_controller/gripper_cmd"
 DRIVER_STATE_TOPIC = "rhino_driver/state"
+ACCEPTED_TOPIC = "rhino_driver/goal_trajectory"
 TRUTH_TOPIC = "rhino_emulator/joint_states"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

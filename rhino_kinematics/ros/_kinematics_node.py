@@ -25,7 +25,7 @@ class KinematicsNode(ConfiguredNode):
         Description(self, self._state)
         self._obstacles = Obstacles(self, frames, self._state)
         self._mover = mover = Mover(self, self._state, self._status, self._obstacles)
-        Targets(self, frames, self._state, self._status, mover.move_to)
+        Targets(self, frames, self._state, self._status, mover)
         FkService(self, frames, self._state)
         IkService(self, frames, self._state, self._obstacles)
         self.every(1.0, self._diagnose)

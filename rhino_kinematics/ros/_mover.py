@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -26,6 +27,7 @@ _SAME_GOAL = 1e-6  # rad
 _OFF_PATH = 0.15  # rad
 _STREAM_MOVE = 0.4  # s; a move that outlasts the next few frames keeps the speed even
 _MOST_SEARCHES = 5
+_DISPLACED = "another command has taken over the arm"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,9 @@ class Mover:
         self, node: ConfiguredNode, state: ArmState, status: TargetStatus, obstacles: Obstacles
     ) -> None:
         self._node, self._state, self._status, self._obstacles = node, state, status, obstacles
-        self._commands = Commands(node, state)
+        self._commands = Commands(node, state, lambda: self._abandon(_DISPLACED))
+        self.on_blocked: list[Callable[[], None]] = []
+        """Each is called when a target is given up for want of a way to it."""
         self._running: _RunningMove | None = None
         self._latest: _RunningMove | None = None
         self._searching: _Job | None = None
@@ -68,8 +72,10 @@ class Mover:
         node.every(0.25, self._watch)
 
     def close(self) -> None:
-        """End any search."""
+        """End any search, and any move, since nothing would watch its way any more."""
         self._searching = None
+        if self._running:
+            self._commands.stop_blindly()
 
     def move_to(self, target: Target) -> bool:
         """Command the move, begin the search for one, or refuse it and return False."""
@@ -140,6 +146,8 @@ class Mover:
                 self._search(replace(job, searches=job.searches + 1), planner, self._halt())
         except RhinoError as problem:
             self._give_up(job, problem)
+            for listener in self.on_blocked:
+                listener()
         if following:
             self.move_to(following)
 
@@ -176,8 +184,7 @@ class Mover:
         job = replace(move.job, obstruction=obstruction, searches=1)
         path = move.trajectory.sampled(move.trajectory.positions[0]).positions
         if abs(path - angles).max(axis=1).min() > _OFF_PATH:
-            self._running = None
-            self._give_up(job, "another command has taken the arm elsewhere")
+            self._abandon(_DISPLACED)
             return
         rest = self._halt()
         if self._searching:
@@ -200,8 +207,7 @@ class Mover:
             self._status.publish("refused", f"Refused the target at {job.target}: {problem}")
 
     def _watch(self) -> None:
-        move, job = self._running, self._searching
-        if move is None and job is None:
+        if (move := self._running) is None and self._searching is None:
             return
         try:
             self._state.require_ready()
@@ -209,10 +215,16 @@ class Mover:
                 self._running = None
                 self._status.publish("reached", f"Reached {move.job.target}", move.solution.orientation_error)
         except RhinoError as problem:
-            self._running = self._latest = self._searching = self._next = None
-            self._commands.forget()
-            if move:
-                message = f"Gave up the move to {move.job.target}: {problem}"
-                self._status.publish("aborted", message, move.solution.orientation_error)
-            if job:
-                self._give_up(job, problem)
+            if move and not self._state.fresh:
+                self._commands.stop_blindly()
+            self._abandon(problem)
+
+    def _abandon(self, problem: object) -> None:
+        move, job = self._running, self._searching
+        self._running = self._latest = self._searching = self._next = None
+        self._commands.forget()
+        if move:
+            message = f"Gave up the move to {move.job.target}: {problem}"
+            self._status.publish("aborted", message, move.solution.orientation_error)
+        if job:
+            self._give_up(job, problem)

@@ -132,14 +132,18 @@ class ConfiguredNode(Node):
         self.get_logger().info("parameters in force: " + ", ".join([*chosen, "otherwise the defaults"]))
 
     def _apply(self, changes: list[Parameter]) -> None:
-        self.settings.values.update({change.name: change.value for change in changes})
+        self.settings.values.update(
+            {change.name: read_value(change.name, change.value) for change in changes}
+        )
 
 
 def _normalised(change: Parameter) -> Parameter:
     try:
-        return Parameter(change.name, value=read_value(change.name, change.value))
+        value = read_value(change.name, change.value)
     except InvalidInput:
         return change
+    # To ROS, no value means that the parameter is to be removed.
+    return Parameter(change.name, value="" if value is None else value)
 
 
 def _check(changes: list[Parameter]) -> SetParametersResult:

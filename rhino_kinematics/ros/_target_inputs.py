@@ -34,7 +34,7 @@ class Sighting:
 
 
 class TargetInputs:
-    """Calls `take` for each message with a target in it, and `refuse` for each malformed one."""
+    """Calls `take` for each message, and `refuse` for each malformed one."""
 
     def __init__(
         self,
@@ -50,6 +50,9 @@ class TargetInputs:
         frames.listeners.append(self._take_transforms)
 
     def _take_message(self, message: Any) -> None:
+        # A detector may publish both, and the frame says which of the array's poses is meant.
+        if isinstance(message, PoseArray) and self._node.settings["target_frame"]:
+            return
         try:
             poses = _poses(message)
         except RhinoError as problem:
@@ -66,8 +69,7 @@ class TargetInputs:
                 self._pass_on(Header() if static else edge.header, frame, [np.eye(4)], TFMessage)
 
     def _pass_on(self, header: Header, frame: str, poses: list[Array], kind: type) -> None:
-        if poses:
-            self._take(Sighting(frame, seconds(header.stamp), poses, kind))
+        self._take(Sighting(frame, seconds(header.stamp), poses, kind))
 
 
 def _poses(message: PoseStamped | PoseArray | PointStamped) -> list[Array]:

@@ -1,20 +1,20 @@
 """Brings targets from any frame into the base, awaiting a transform that is a little late."""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from rhino_kinematics._errors import InvalidInput
 from rhino_kinematics.camera._frame_tree import NoTransform
-from rhino_kinematics.camera._target import Target
+from rhino_kinematics.hardware._status import State
 from rhino_kinematics.ros._arm_state import ArmState
 from rhino_kinematics.ros._follower import Follower
 from rhino_kinematics.ros._frames import Frames
+from rhino_kinematics.ros._mover import Mover
 from rhino_kinematics.ros._node import ConfiguredNode
 from rhino_kinematics.ros._target_inputs import Sighting, TargetInputs
 from rhino_kinematics.ros._target_status import TargetStatus
 
-# A target sent right after `home` or `resume` has answered may overtake the news of it.
+# A target sent as soon as the arm is ready may overtake the news of that.
 _STATE_GRACE = 0.2  # s
 _WAITING_SPACING = 0.02  # s; closer targets replace each other while they wait
 
@@ -38,19 +38,22 @@ class Targets:
         frames: Frames,
         state: ArmState,
         status: TargetStatus,
-        move_to: Callable[[Target], object],
+        mover: Mover,
     ) -> None:
         self._node, self._frames, self._state, self._status = node, frames, state, status
         self._waiting: list[_Waiting] = []
         self._retry_timer = node.every(_WAITING_SPACING, self._retry)
         self._retry_timer.cancel()
-        self._follower = Follower(node, state, status, move_to)
+        self._follower = Follower(node, state, status, mover)
         TargetInputs(node, frames, self._take, self._refuse)
 
     def _refuse(self, problem: object) -> None:
         self._status.publish("refused", f"Refused the target: {problem}")
 
     def _take(self, sighting: Sighting) -> None:
+        if not sighting.poses:
+            self._follower.miss()
+            return
         if self._deliver(new := _Waiting(sighting)):
             self._waiting.clear()
             return
@@ -85,7 +88,8 @@ class Targets:
             self._refuse(waiting.problem or problem)
             return True
         waiting.problem = ""
-        if waiting.age < _STATE_GRACE and self._state.obstacle():
+        about_to_be_ready = self._state.driver_state in ("", State.HOMING.value, State.READY.value)
+        if about_to_be_ready and waiting.age < _STATE_GRACE and self._state.obstacle():
             return False
         self._follower.take(sighting, self._frames.base, base_from_frame)
         return True

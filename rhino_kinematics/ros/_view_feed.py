@@ -20,14 +20,13 @@ from rhino_kinematics.kinematics._poses import Array, pose_from_rpy
 from rhino_kinematics.motion._links import BASE_LINK, GRIPPER
 from rhino_kinematics.motion._scene import MAX_LENGTH, Scene, Shape
 from rhino_kinematics.ros._connection import Connection
-from rhino_kinematics.ros._graph import LATCHED_HISTORY, RECENT, TRAJECTORY_TOPIC, TRUTH_TOPIC
+from rhino_kinematics.ros._graph import ACCEPTED_TOPIC, LATCHED_HISTORY, RECENT, TRAJECTORY_TOPIC, TRUTH_TOPIC
 from rhino_kinematics.ros._markers import BLOCKS_TOPIC, scene_from_message
 from rhino_kinematics.ros._messages import JointNames, pose_from_message, seconds
 from rhino_kinematics.ros._newest import subscribe_newest
 from rhino_kinematics.ros._trajectories import trajectory_from_message
 from rhino_kinematics.view._snapshot import Camera, Snapshot
 
-_GOAL_TOPIC = "rhino_driver/goal_trajectory"
 _STALE_AFTER = 1.0  # s
 _MOST_PATH_POINTS = 500
 _MOST_TARGETS = 32
@@ -59,7 +58,7 @@ class Feed:
             node.create_subscription(kind, topic, _forgiving(take), RECENT)
         for kind, topic, take in (
             (JointTrajectory, TRAJECTORY_TOPIC, self._take_command),
-            (JointTrajectory, _GOAL_TOPIC, self._take_command),
+            (JointTrajectory, ACCEPTED_TOPIC, self._take_command),
             (PoseStamped, "target_pose", self._take_targets),
             (PoseArray, "target_poses", self._take_targets),
             (PointStamped, "target_point", self._take_targets),

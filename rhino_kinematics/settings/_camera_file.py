@@ -9,8 +9,6 @@ from rhino_kinematics._errors import InvalidInput
 from rhino_kinematics.kinematics._poses import Array, xyzw_from_pose
 from rhino_kinematics.settings._parameters import CONFIG_VERSION
 
-NEW_FILE = f"/**:\n  ros__parameters:\n    config_version: {CONFIG_VERSION}\n"
-
 _CAMERA_KEY = re.compile(r"camera(\.(frame|position|orientation))?")
 
 
@@ -28,18 +26,22 @@ def camera_lines(frame: str, base_from_camera: Array) -> list[str]:
     ]
 
 
-def with_camera(text: str, frame: str, base_from_camera: Array) -> str:
-    """`text` with this pose in place of the one under `/**`. Its comments and layout stay as they are."""
-    lines = text.splitlines()
-    try:
-        root = yaml.compose(text, Loader=yaml.BaseLoader)
-    except yaml.YAMLError:
-        root = None
-    entries = _entries(
-        _entries(_entries(root).get("/**", (None, None))[1]).get("ros__parameters", (None, None))[1]
-    )
+def with_section(text: str, namespace: str) -> str:
+    """`text`, with a section for the nodes in `namespace` added if it has none."""
+    if _section_name(namespace) in _sections(text):
+        return text
+    if text.strip() and not _sections(text):
+        raise InvalidInput("it is no parameter file")
+    new = [f"{_section_name(namespace)}:", "  ros__parameters:", f"    config_version: {CONFIG_VERSION}"]
+    return _joined([*text.rstrip().splitlines(), *new], text)
+
+
+def with_camera(text: str, namespace: str, frame: str, base_from_camera: Array) -> str:
+    """`text` with this pose in place of the namespace's. Its comments and layout stay as they are."""
+    lines, section = text.splitlines(), _section_name(namespace)
+    entries = _entries(_entries(_sections(text)[section][1]).get("ros__parameters", (None, None))[1])
     if not entries:
-        raise InvalidInput("it has no `/**:` and `ros__parameters:` with one parameter to a line")
+        raise InvalidInput(f"its section {section} needs `ros__parameters:`, with one parameter to a line")
     first = next(iter(entries.values()))[0].start_mark
     old = {
         line
@@ -50,7 +52,22 @@ def with_camera(text: str, frame: str, base_from_camera: Array) -> str:
     end = max(_last_line(value) for _, value in entries.values())
     new = [" " * first.column + line for line in camera_lines(frame, base_from_camera)]
     kept = [line for number, line in enumerate(lines[: end + 1]) if number not in old]
-    return ("\r\n" if "\r\n" in text else "\n").join([*kept, *new, *lines[end + 1 :], ""])
+    return _joined([*kept, *new, *lines[end + 1 :]], text)
+
+
+def _section_name(namespace: str) -> str:
+    return f"/{namespace.strip('/')}/**".replace("//", "/")
+
+
+def _sections(text: str) -> dict[str, tuple[yaml.Node, yaml.Node]]:
+    try:
+        return _entries(yaml.compose(text, Loader=yaml.BaseLoader))
+    except yaml.YAMLError:
+        return {}
+
+
+def _joined(lines: list[str], like: str) -> str:
+    return ("\r\n" if "\r\n" in like else "\n").join([*lines, ""])
 
 
 def _entries(node: yaml.Node | None) -> dict[str, tuple[yaml.Node, yaml.Node]]:

@@ -9,6 +9,7 @@ from rhino_kinematics.hardware.emulator._mechanics import ArmModel
 from rhino_kinematics.kinematics import XR3, Limits
 from rhino_kinematics.kinematics._poses import Array, pose_from_xyzw
 from rhino_kinematics.motion._envelope import Envelope
+from rhino_kinematics.motion._links import BASE_LINK, joints
 from rhino_kinematics.motion._timing import MotorLimits
 from rhino_kinematics.settings._config_file import read_config_file
 from rhino_kinematics.settings._driver import driver_settings, emulated_arm
@@ -90,6 +91,9 @@ class Settings:
             return None
         if missing:
             raise InvalidInput(f"the camera's pose is incomplete: also set {' and '.join(missing)}")
+        links = [BASE_LINK, *(joint.child for joint in joints(self.envelope.arm, self["gripper.opening"]))]
+        if self["camera.frame"].lstrip("/").removeprefix(self["tf_prefix"]) in links:
+            raise InvalidInput(f"camera.frame is {self['camera.frame']}, which is a link of the arm")
         try:
             return pose_from_xyzw(self["camera.position"], self["camera.orientation"])
         except InvalidInput as problem:

@@ -6,9 +6,10 @@ from html import escape
 import numpy as np
 import viser
 
+from rhino_kinematics.kinematics._branches import BRANCH_NAMES
 from rhino_kinematics.view._description import Colour, Description
 from rhino_kinematics.view._drawing import Robot
-from rhino_kinematics.view._preview import BRANCH_NAMES, Branch
+from rhino_kinematics.view._preview import Branch
 
 _CHOSEN, _LEGAL, _ILLEGAL = (30, 160, 70), (30, 120, 220), (224, 49, 49)
 _HINT = "Drag the arrows at the fingertips, or a slider. Nothing moves until you press Move."

@@ -102,18 +102,14 @@ LINE = np.linspace((0.2, 0, 0), (0.4, 0.1, 0.05), 6)
         (seen(POINTS[:2]), POINTS[:2], "from 3 to 1,000 pairs, not 2"),
         (seen(POINTS) * 1000, POINTS, "scale is 1000 .* mixed units"),
         (seen(POINTS) * (1, -1, 1), POINTS, "mirror image"),
+        (seen(TABLE) * (1, -1, 1), TABLE, "mirror image"),
+        (np.roll(seen(POINTS), 1, axis=0), POINTS, "no pose fits"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_points_that_settle_nothing_are_refused(camera, base, cause):
     with pytest.raises(BadCalibration, match=cause):
         fit_pairs(camera, base)
-
-
-def test_a_mirrored_plane_gives_a_proper_rotation_and_a_warning():
-    fit = fit_pairs(seen(TABLE) * (1, -1, 1), TABLE)
-    assert np.linalg.det(fit.base_from_camera) == pytest.approx(1)
-    assert "below the arm's base" in fit.warnings()[0]
 
 
 class TestCommand:
@@ -160,6 +156,20 @@ class TestCommand:
         )
         assert self.output.read_text().startswith(top.replace(old, ""))
         assert self.output.read_text().endswith("{a: b}\n")
+
+    def test_two_arms_in_one_file_each_keep_their_own_camera(self):
+        self.output.write_text("/**:\n  ros__parameters:\n    max_speed: 0.2\n")
+        assert self.calibrate("--namespace", "left") == 0
+        self.pairs[:, 4] += 0.5
+        assert self.calibrate("--namespace", "/right") == 0
+        left, right = (Settings({"config_file": "arm.yaml"}, side) for side in ("left", "right"))
+        assert np.allclose([left["camera.position"][1], right["camera.position"][1]], (0.02, 0.52), atol=1e-5)
+        assert right["max_speed"] == 0.2
+
+    def test_a_link_of_the_arm_cannot_be_the_camera(self, capsys):
+        assert self.calibrate("--camera-frame", "base_link") == 1
+        assert "camera.frame is base_link" in capsys.readouterr().err
+        assert not self.output.exists()
 
     def test_a_file_that_is_no_config_file_is_left_alone(self, capsys):
         self.output.write_text("my thesis")

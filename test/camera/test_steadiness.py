@@ -47,11 +47,26 @@ def test_one_wild_frame_moves_nothing(wild, frame):
     assert steadier.finish() is None
 
 
-def test_a_stream_that_ends_on_a_wild_frame_says_so():
+@pytest.mark.parametrize("wild", [THERE, HERE + 0.006])
+@pytest.mark.parametrize("rate", [10, 30, 60])
+def test_a_stream_that_ends_on_a_wild_frame_says_so(wild, rate):
     steadier = Steadier()
-    stream(steadier, [marker(HERE)] * 20 + [marker(THERE)])
-    with pytest.raises(WildPose, match=r"one stray pose, at \(0.250, -0.100"):
+    stream(steadier, [marker(HERE)] * 20 + [marker(wild)], rate=rate)
+    with pytest.raises(WildPose, match=f"one stray pose, at .{wild[0]:.3f}, {wild[1]:.3f}"):
         steadier.finish()
+
+
+@pytest.mark.parametrize("frames_seen", [0, 20])
+def test_a_wild_frame_among_empty_ones_moves_nothing_but_a_marker_that_stays_does(frames_seen):
+    steadier, passed = Steadier(), []
+    frames = [HERE] * frames_seen + ([None] * 40 + [THERE]) * 3 + [None] * 40
+    for n, point in enumerate(frames):
+        if point is None:
+            steadier.miss(n / 30)
+        else:
+            passed.append(steadier.add(marker(point), n / 30))
+    assert not any([*passed[1 if frames_seen else 0 :], steadier.finish()])
+    assert len(stream(steadier, [marker(THERE)] * 5, start=len(frames) / 30)) == 1
 
 
 def test_poses_that_come_alone_are_acted_on_at_once_however_close():
@@ -91,11 +106,12 @@ def test_a_moving_marker_is_followed_in_small_steps_to_where_it_stops():
     "positions",
     [
         [HERE, THERE],
-        [HERE] * 500 + [THERE] * 2,
+        [HERE] * 500 + [THERE],
+        [HERE] * 500 + [HERE + 0.002],
         list(np.linspace(HERE, THERE, 1000)),
         list(np.random.default_rng(0).uniform(0.1, 0.3, (1000, 3))),
     ],
-    ids=["two", "late change", "ramp", "scatter"],
+    ids=["two", "late change", "late nudge", "ramp", "scatter"],
 )
 def test_in_a_flood_few_are_passed_on_and_the_newest_wins(positions):
     steadier = Steadier()
@@ -159,3 +175,9 @@ class TestChooser:
             self.NEAR,
             self.FAR,
         ]
+
+    def test_a_stream_is_forgotten_some_seconds_after_its_end(self):
+        chooser = Chooser()
+        for time in (0, 0.1, 0.2):
+            chooser.choose(np.array([self.NEAR, self.FAR]), time, True)
+        assert chooser.choose(np.array([self.FAR]), 4, True) == 0

@@ -3,7 +3,8 @@
 import time
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticStatus
+from builtin_interfaces.msg import Time
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from ros_harness import LATCHED, Driverless, Stack, target, values
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
@@ -19,7 +20,7 @@ def test_two_arms_stand_side_by_side_and_one_runs_on_simulated_time():
     with Stack("tf_prefix:=left_", "use_sim_time:=true", namespace="left") as left:
         left.rhino("up", "namespace:=right", "tf_prefix:=right_")
         clock = left.publisher(Clock, "/clock")
-        left.node.create_timer(0.05, lambda: clock.publish(Clock(clock=type(left.stamp())(sec=500))))
+        left.node.create_timer(0.05, lambda: clock.publish(Clock(clock=Time(sec=500))))
         right_states = left.record(String, "/right/rhino_driver/state", LATCHED)
         right_joints = left.record(JointState, "/right/joint_states")
         right_statuses = left.record(DiagnosticStatus, "/right/target_status", LATCHED)
@@ -58,3 +59,22 @@ def test_a_stand_alone_trajectory_follower_takes_the_drivers_place():
         assert np.allclose(XR3().forward(stack.angles)[:3, 3], POINT)
         assert transforms == []
         assert "rhino_driver" not in stack.node.get_node_names()
+
+
+def test_another_controller_is_followed_in_simulated_time_and_braked_when_it_falls_silent():
+    with Driverless("use_sim_time:=true") as stack:
+        clock, now = stack.publisher(Clock, "/clock"), Time(sec=500)
+        stack.node.create_timer(0.02, lambda: clock.publish(Clock(clock=now)))
+        diagnostics = stack.record(DiagnosticArray, "/diagnostics")
+        stack.wait(lambda: stack.next(diagnostics).header.stamp == now)
+
+        # The simulator is paused, so a new target finds the arm where it was, and at rest.
+        stack.command_for(target((0.0, 0.3, 0.1)))
+        second = stack.command_for(target((0.0, -0.3, 0.1)))
+        assert second.points[0].positions[0] < 0
+
+        now = Time(sec=501)
+        stack.angles = None
+        brake = stack.next(stack.commands)
+        assert not any(brake.points[-1].velocities)
+        assert -0.7 < brake.points[-1].positions[0] < -0.3

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from ros_harness import Stack, target, values
+from ros_harness import COMMANDS, Stack, target, trajectory, values
 
 from rhino_kinematics import XR3
 
@@ -71,6 +71,18 @@ def test_stop_halts_the_move_and_the_next_frame_does_not_restart_it(stack):
     assert stack.trigger("resume").success
     assert np.array_equal(stack.truth(), halted)
     assert values(stack.visit(target((0.3, 0.0, 0.15))))["result"] == "reached"
+
+
+@pytest.mark.parametrize(
+    "other", [trajectory(), trajectory((1, (0, -1.2, 1.5, -0.3, 0)))], ids=["halt", "move"]
+)
+def test_a_move_that_another_command_displaces_is_over_and_can_be_sent_again(stack, other):
+    count, far = len(stack.statuses), target((0.1, 0.3 * (-1) ** len(other.points), 0.15))
+    stack.send(far)
+    stack.wait(lambda: any(stack.joint_states[-1].velocity[:5]))
+    stack.publish(COMMANDS, other, listeners=2)
+    assert "another command has taken over" in stack.status("aborted", "reached", after=count).message
+    assert values(stack.visit(far))["result"] == "reached"
 
 
 def test_both_nodes_publish_diagnostics(stack):
