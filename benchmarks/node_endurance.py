@@ -13,6 +13,7 @@ import numpy as np
 import rclpy
 from geometry_msgs.msg import PoseStamped
 from moveit_msgs.srv import GetPositionFK, GetPositionIK
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_sensor_data
 from ros_harness import Stack, target
 
@@ -51,9 +52,13 @@ def call(service):
     )
     client = node.create_client(kind, service)
     client.wait_for_service()
-    while True:
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    while rclpy.ok():
         due, future = time.monotonic() + 1 / CALLS, client.call_async(request)
-        rclpy.spin_until_future_complete(node, future, timeout_sec=5)
+        # Not spin_until_future_complete, whose wake-up tasks pile up from call to call.
+        while not future.done() and time.monotonic() < due + 5:
+            executor.spin_once(0.1)
         print(int(future.done() and future.result().error_code.val == 1), flush=True)
         time.sleep(max(due - time.monotonic(), 0))
 
@@ -106,7 +111,8 @@ def main(seconds=600):
     for name, peak, grown in zip(("kinematics", "driver"), np.max(memory, axis=0), growth, strict=True):
         print(f"{name} node: {peak:.0f} MB at most, {grown:+.1f} MB over the last nine tenths")
     held = still.all() and np.max(memory) < MOST_MEMORY and growth.max() < MOST_GROWTH
-    return 0 if held and "0" not in answers and rate > 0.99 * RATE else 1
+    loaded = rate > 0.99 * RATE and len(answers) > 1.8 * CALLS * seconds
+    return 0 if held and loaded and "0" not in answers else 1
 
 
 if __name__ == "__main__":

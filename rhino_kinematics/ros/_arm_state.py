@@ -33,7 +33,7 @@ class ArmState:
         """By bare joint name; empty until the first measurement."""
         self.angles = np.zeros(5)
         self.velocities = np.zeros(5)
-        self.measured_at = -math.inf
+        self.measured_at = self.moved_at = -math.inf
         """On the monotonic clock."""
         self.on_measurement: list[Callable[[Time], None]] = []
         """Each is given the measurement's stamp."""
@@ -92,7 +92,9 @@ class ArmState:
             return
         # An arm whose gripper nobody reports is taken as wide open, which is the safe side.
         self.positions = {GRIPPER: self._node.settings["gripper.opening"]} | self.positions | positions
-        self.angles = np.array([positions[joint] for joint in JOINT_NAMES])
+        before, self.angles = self.angles, np.array([positions[joint] for joint in JOINT_NAMES])
+        if (before != self.angles).any():
+            self.moved_at = time.monotonic()
         rates = message.velocity if len(message.velocity) == len(message.name) else [0.0] * len(message.name)
         velocities = np.array([rates[columns[joint]] for joint in JOINT_NAMES])
         self.velocities = np.where(np.isfinite(velocities), velocities, 0.0)

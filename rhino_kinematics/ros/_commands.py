@@ -17,6 +17,7 @@ from rhino_kinematics.ros._node import ConfiguredNode
 from rhino_kinematics.ros._trajectories import trajectory_message
 
 _LONGEST_LAG = 0.35  # s of travel; an arm further from its set-point is not following this node
+_STARTING = 0.18  # s in which an arm that follows is seen to move
 _SETTLING = 0.3  # s
 _MOST_UNANSWERED = 50
 _FIRST_POINT = 0.001  # s
@@ -30,7 +31,7 @@ class Commands:
         self._node, self._state, self._on_displaced = node, state, on_displaced
         self._publisher = node.create_publisher(JointTrajectory, TRAJECTORY_TOPIC, PERISHABLE)
         self._last: Trajectory | None = None
-        self._sent_at = 0.0
+        self._sent_at = self._set_off_at = 0.0
         self._now: Callable[[], float] = time.monotonic
         self._unanswered: deque[JointTrajectory] = deque(maxlen=_MOST_UNANSWERED)
         node.create_subscription(JointTrajectory, ACCEPTED_TOPIC, self._take_accepted, RECENT)
@@ -38,7 +39,9 @@ class Commands:
     def start(self) -> tuple[Array, Array]:
         """The angles and velocities at which the next trajectory has to begin."""
         state, planned = self._state, self._planned()
-        if planned and abs(planned[0] - state.angles).max() < _LONGEST_LAG * self._node.settings.limits.speed:
+        stands_still = state.measured_at - max(state.moved_at, self._set_off_at) > _STARTING
+        lag = _LONGEST_LAG * self._node.settings.limits.speed
+        if planned and not stands_still and abs(planned[0] - state.angles).max() < lag:
             return planned
         return state.angles, state.velocities
 
@@ -57,6 +60,8 @@ class Commands:
         if trajectory.positions[0].tolist() != self._state.angles.tolist() or trajectory.state_at(0)[1].any():
             # A point at time zero is left out, and the follower would begin from rest at its own measurement.
             sent = replace(trajectory, times=trajectory.times + _FIRST_POINT)
+        else:
+            self._set_off_at = time.monotonic()
         self._publish(trajectory_message(sent, self._node.joint_names))
         # This package's driver runs in real time, and a simulator's controller in simulated time.
         simulated = self._node.settings["use_sim_time"] and not self._state.driver_state

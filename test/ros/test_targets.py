@@ -52,6 +52,13 @@ def test_the_command_starts_now_from_the_measured_pose_and_keeps_the_motors_limi
     assert abs(np.diff(speeds, axis=0) / ((times[2:] - times[:-2]) / 2)[:, None]).max() <= math.radians(90.1)
 
 
+def test_a_command_for_an_arm_that_has_not_followed_the_last_starts_where_that_arm_is(stack):
+    stack.command_for(target((0.2, 0.2, 0.1)))
+    count = len(stack.joint_states)
+    stack.wait(lambda: len(stack.joint_states) > count + 6)
+    assert stack.command_for(target((0.2, -0.2, 0.1))).points[0].positions[0] < 0
+
+
 def test_the_status_gives_the_orientation_error(stack):
     status = stack.send(target((0.3, 0, 0.1), xyzw(math.pi + 0.05, 0, 0)))
     assert float(values(status)["orientation_error"]) == pytest.approx(0.05, abs=1e-6)

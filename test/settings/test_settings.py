@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 from rhino_kinematics import InvalidInput
 from rhino_kinematics.settings._launch import nodes_to_start
@@ -66,6 +67,12 @@ def test_there_is_no_camera_unless_one_is_configured():
     assert np.allclose(Settings(camera).base_from_camera @ (0.05, 0.1, 0.75, 1), (0.35, -0.1, 0.05, 1))
     with pytest.raises(InvalidInput, match=r"camera.orientation: the quaternion is zero"):
         Settings(camera | {"camera.orientation": [0, 0, 0, 0]})
+
+
+def test_a_stored_file_of_format_1_opens_whole():
+    file = Path(__file__).with_name("config_version_1.yaml")
+    stored = yaml.safe_load(file.read_text())["/**"]["ros__parameters"]
+    assert Settings({"config_file": str(file)}).chosen == stored | {"config_file": str(file)}
 
 
 def test_the_example_file_is_valid():
