@@ -25,8 +25,6 @@ class Marker:
 
     identity: int
     pose: Array
-    on_plane: bool = False
-    """The pose rests on the known height."""
 
 
 class MarkerDetector:
@@ -53,7 +51,7 @@ class MarkerDetector:
         for outline, identity in zip(outlines, [] if identities is None else identities.ravel(), strict=True):
             rays = corner_rays(image, lens, outline.reshape(4, 2), self._cells)
             pose = None if camera_from_plane is None else self._pose_on_plane(rays, camera_from_plane)
-            marker = Marker(int(identity), self._free_pose(rays) if pose is None else pose, pose is not None)
+            marker = Marker(int(identity), self._free_pose(rays) if pose is None else pose)
             if np.isfinite(marker.pose).all() and not any(self._same(marker, other) for other in markers):
                 markers.append(marker)
         return sorted(markers, key=lambda marker: marker.identity)

@@ -14,7 +14,7 @@ from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
 from rhino_kinematics._errors import InvalidInput, RhinoError, quoted
-from rhino_kinematics.hardware._status import WHY_NOT_READY, State
+from rhino_kinematics.hardware._status import State
 from rhino_kinematics.kinematics import JOINT_NAMES
 from rhino_kinematics.kinematics._arrays import Array
 from rhino_kinematics.kinematics._poses import invert
@@ -25,17 +25,15 @@ from rhino_kinematics.motion._trajectory import Trajectory
 from rhino_kinematics.ros._arm_goals import Goals
 from rhino_kinematics.ros._collision_objects import ATTACHED_TOPIC, OBJECT_TOPIC, object_message
 from rhino_kinematics.ros._connection import DISCOVERY_TIME, Connection, NoAnswer
-from rhino_kinematics.ros._graph import DRIVER_STATE_TOPIC, LATCHED, RECENT
+from rhino_kinematics.ros._graph import DRIVER_STATE_TOPIC, LATCHED, REASONS, RECENT, STALE_AFTER
 from rhino_kinematics.ros._markers import SCENE_TOPIC, scene_from_message
 from rhino_kinematics.ros._messages import JointNames, pose_from_message
 from rhino_kinematics.ros._trajectories import trajectory_message
 from rhino_kinematics.settings._parameters import KINEMATICS_NODE, NODE_PARAMETERS
 
 HOMING_TIME = 600.0  # s
-_STALE_AFTER = 1.0  # s
 _STATE_GRACE = 2.0  # s; a driver that has just started passes through other states on its way to homing
 _LOOK_AGAIN = 0.1  # s
-_REASONS = {state.value: reason for state, reason in WHY_NOT_READY.items()}
 
 
 class ArmLink:
@@ -90,10 +88,10 @@ class ArmLink:
             now = time.monotonic()
             if self._driver_state == State.HOMING.value and self._driver_present():
                 return False
-            if now - self._measured_at <= _STALE_AFTER:
+            if now - self._measured_at <= STALE_AFTER:
                 return True
-            if self._driver_state in _REASONS and now - began > _STATE_GRACE:
-                raise RhinoError(_REASONS[self._driver_state])
+            if self._driver_state in REASONS and now - began > _STATE_GRACE:
+                raise RhinoError(REASONS[self._driver_state])
             if now - began > DISCOVERY_TIME:
                 raise NoAnswer("nothing arrives on joint_states: is a driver running, and the arm homed?")
             return False
@@ -129,7 +127,7 @@ class ArmLink:
     def grip(self, gap: float) -> float:
         if not self.goals.grip(gap):
             self.await_measurement()
-            raise RhinoError(_REASONS.get(self._driver_state, "another command took over the gripper"))
+            raise RhinoError(REASONS.get(self._driver_state, "another command took over the gripper"))
         self.await_measurement()
         return float(self.joints()[5])
 
@@ -137,7 +135,7 @@ class ArmLink:
         """Wait for a measurement that is newer than the call, if one is coming."""
         called = time.monotonic()
         self._connection.wait_for(
-            lambda: self._measured_at > called or time.monotonic() > called + _STALE_AFTER, np.inf, ""
+            lambda: self._measured_at > called or time.monotonic() > called + STALE_AFTER, np.inf, ""
         )
 
     def add(self, shapes: Sequence[Shape]) -> None:

@@ -10,14 +10,10 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from rhino_kinematics._errors import InvalidInput, RhinoError
-from rhino_kinematics.hardware._status import WHY_NOT_READY
 from rhino_kinematics.kinematics import JOINT_NAMES
 from rhino_kinematics.motion._links import GRIPPER
-from rhino_kinematics.ros._graph import DRIVER_STATE_TOPIC, LATCHED, RECENT
+from rhino_kinematics.ros._graph import DRIVER_STATE_TOPIC, LATCHED, REASONS, RECENT, STALE_AFTER
 from rhino_kinematics.ros._node import ConfiguredNode
-
-_STALE_AFTER = 1.0  # s
-_REASONS = {state.value: reason for state, reason in WHY_NOT_READY.items()}
 
 
 class ArmNotReady(RhinoError):
@@ -45,7 +41,7 @@ class ArmState:
     @property
     def fresh(self) -> bool:
         """Whether the measurement is recent enough to act on."""
-        return time.monotonic() - self.measured_at <= _STALE_AFTER
+        return time.monotonic() - self.measured_at <= STALE_AFTER
 
     @property
     def driver_state(self) -> str:
@@ -54,8 +50,8 @@ class ArmState:
 
     def obstacle(self) -> str | None:
         """Why the arm cannot be commanded now, if it cannot."""
-        if self._driver_state in _REASONS and self.driver_state:
-            return _REASONS[self._driver_state]
+        if self._driver_state in REASONS and self.driver_state:
+            return REASONS[self._driver_state]
         if self.fresh:
             return None
         if self._rejected:

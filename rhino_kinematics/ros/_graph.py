@@ -3,12 +3,18 @@
 from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from rhino_kinematics.hardware._status import WHY_NOT_READY
+
 TRAJECTORY_TOPIC = "joint_trajectory_controller/joint_trajectory"
 TRAJECTORY_ACTION = "joint_trajectory_controller/follow_joint_trajectory"
 GRIPPER_ACTION = "gripper_controller/gripper_cmd"
 DRIVER_STATE_TOPIC = "rhino_driver/state"
 ACCEPTED_TOPIC = "rhino_driver/goal_trajectory"
 TRUTH_TOPIC = "rhino_emulator/joint_states"
+
+STALE_AFTER = 1.0  # s without `joint_states`
+REASONS = {state.value: reason for state, reason in WHY_NOT_READY.items()}
+"""Why the arm may not move, by the driver's state as its topic spells it."""
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LATCHED_HISTORY = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -20,14 +20,20 @@ from rhino_kinematics.kinematics._poses import Array, pose_from_rpy
 from rhino_kinematics.motion._links import BASE_LINK, GRIPPER
 from rhino_kinematics.motion._scene import MAX_LENGTH, Scene, Shape
 from rhino_kinematics.ros._connection import Connection
-from rhino_kinematics.ros._graph import ACCEPTED_TOPIC, LATCHED_HISTORY, RECENT, TRAJECTORY_TOPIC, TRUTH_TOPIC
+from rhino_kinematics.ros._graph import (
+    ACCEPTED_TOPIC,
+    LATCHED_HISTORY,
+    RECENT,
+    STALE_AFTER,
+    TRAJECTORY_TOPIC,
+    TRUTH_TOPIC,
+)
 from rhino_kinematics.ros._markers import BLOCKS_TOPIC, scene_from_message
 from rhino_kinematics.ros._messages import JointNames, pose_from_message, seconds
 from rhino_kinematics.ros._newest import subscribe_newest
 from rhino_kinematics.ros._trajectories import trajectory_from_message
 from rhino_kinematics.view._snapshot import Camera, Snapshot
 
-_STALE_AFTER = 1.0  # s
 _MOST_PATH_POINTS = 500
 _MOST_TARGETS = 32
 
@@ -77,7 +83,7 @@ class Feed:
         )
 
     def _fresh(self) -> bool:
-        return time.monotonic() - self._measured_at <= _STALE_AFTER
+        return time.monotonic() - self._measured_at <= STALE_AFTER
 
     def _take_positions(self, message: JointState) -> bool:
         positions = self._names.positions(message, ignore_others=True)
