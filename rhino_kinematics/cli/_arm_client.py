@@ -1,11 +1,10 @@
 """What `rhino move`, `rhino grip` and `rhino jog` share."""
 
 import argparse
-import re
 import signal
 from typing import TYPE_CHECKING
 
-from rhino_kinematics.cli._arm_options import degrees, figures
+from rhino_kinematics.cli._arm_options import accept_negative_values, degrees, figures
 from rhino_kinematics.cli._ros_options import add_client_options, prepare_ros
 
 if TYPE_CHECKING:
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 def add_arm_client_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that find the nodes, and let values such as -90deg through."""
     add_client_options(parser)
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    accept_negative_values(parser)
     parser.set_defaults(parser=parser)
 
 

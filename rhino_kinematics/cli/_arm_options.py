@@ -36,10 +36,15 @@ def refuse_bare_metres(texts: Sequence[str]) -> None:
         raise InvalidInput(f"bare numbers are millimetres; for metres write {in_metres}")
 
 
-def add_arm_options(parser: argparse.ArgumentParser) -> None:
-    """Add the options that describe the arm, and let values such as -90deg and -1e-3 through."""
+def accept_negative_values(parser: argparse.ArgumentParser) -> None:
+    """Let values such as -90deg and -1e-3 through."""
     # Before Python 3.14, argparse takes those for options, and has no public way to say otherwise.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def add_arm_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that describe the arm."""
+    accept_negative_values(parser)
     parser.epilog = "Bare numbers are millimetres and degrees; or write the unit: 0.25m, 25cm, 10in, 1.57rad."
     parser.set_defaults(parser=parser)
     group = parser.add_argument_group("the arm")
